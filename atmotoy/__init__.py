@@ -1,0 +1,1 @@
+"""Idealized models of moist convection."""
