@@ -1,0 +1,174 @@
+"""One axis of the data, and the geometry that follows from its coordinate."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.units import Unit, shown
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_JITTER = 1e-3  # of a step: what rounding may do to a coordinate that is meant to be even
+_LARGEST_JITTER = 0.1  # of a step, however poorly single precision resolves the coordinate
+_GAP = 1.75  # times the usual step, so that one lost sample makes a gap
+_NEARBY = 3  # steps on each side that set the usual step
+
+_SI = {"x": "m", "y": "m", "z": "m", "time": "s"}
+
+
+class Cells(NamedTuple):
+    """The stretch of an axis that each sample stands for. All three increase."""
+
+    lower: Floats
+    centre: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A dimension taken as x, y, z or time. Nothing is refused until a diagnostic asks for it."""
+
+    role: str
+    dim: Hashable
+    why: str
+    coordinate: Hashable | None
+    values: Floats
+    """In `unit`. They count samples if there is no coordinate to read."""
+    unit: Unit | None = None
+    origin: str = ""
+    """The date that `values` count from."""
+    period: float | None = None
+    """The length of the whole periodic domain, in `unit`. The data may be only a part of it."""
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    @property
+    def title(self) -> str:
+        return f"{self.role} axis {shown(self.dim)}"
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.unit is not None and str(self.unit.base) == "degree"
+
+    @property
+    def measurable(self) -> bool:
+        """Whether the values are lengths, or on the time axis times."""
+        return self.unit is not None and str(self.unit.base) == _SI[self.role]
+
+    @cached_property
+    def step(self) -> float:
+        """The mean step, in `unit`; negative if the axis descends."""
+        return float(self.values[-1] - self.values[0]) / (self.size - 1) if self.size > 1 else 0.0
+
+    @cached_property
+    def ordered(self) -> bool:
+        return bool(np.isfinite(self.values).all() and (np.diff(self.values) * self.step > 0).all())
+
+    @cached_property
+    def tolerance(self) -> float:
+        """How far rounding may have moved a value, in `unit`."""
+        if self.size < 2 or not self.ordered:
+            return 0.0
+        shortest = float(np.abs(np.diff(self.values)).min())
+        with np.errstate(over="ignore"):
+            single = self.values.astype(np.float32)
+        rounding = 2 * float(np.spacing(np.abs(single).max())) if (single == self.values).all() else 0.0
+        return min(max(rounding, _JITTER * shortest), _LARGEST_JITTER * shortest)
+
+    @cached_property
+    def even(self) -> bool:
+        if self.size < 2 or not self.ordered:
+            return False
+        return bool(np.abs(self.values - self.values[0] - self.step * np.arange(self.size)).max() <= self.tolerance)
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the last sample neighbours the first. A part of a periodic domain is not periodic."""
+        if self.period is None or not self.even:
+            return False
+        return abs(self.size * abs(self.step) - self.period) <= 2 * self.tolerance
+
+    @cached_property
+    def gaps(self) -> NDArray[np.bool_]:
+        """For each step, whether samples are missing from it."""
+        steps = np.abs(np.diff(self.values))
+        return steps > _GAP * self._usual_steps
+
+    @cached_property
+    def _usual_steps(self) -> Floats:
+        steps = np.abs(np.diff(self.values))
+        # Levels may be as uneven as they like.
+        if self.even or self.role == "z" or self.size < 2:
+            return steps
+        nearby = np.sort(sliding_window_view(np.pad(steps, _NEARBY, constant_values=np.inf), 2 * _NEARBY + 1))
+        median: Floats = nearby[np.arange(len(steps)), np.isfinite(nearby).sum(axis=1) // 2]
+        return median
+
+    def cells(self) -> Cells:
+        """Cells that meet halfway between samples and leave gaps empty, in `unit`; negated if the axis descends."""
+        self.require_order()
+        centre = self.values * (-1 if self.step < 0 else 1)
+        if self.size < 2:
+            return Cells(centre - 0.5, centre, centre + 0.5)
+        if self.even:
+            centre = centre[0] + abs(self.step) * np.arange(self.size)
+        half = np.where(self.gaps, self._usual_steps, np.diff(centre)) / 2
+        return Cells(centre - np.append(half[0], half), centre, centre + np.append(half, half[-1]))
+
+    def require_order(self) -> None:
+        if self.ordered:
+            return
+        name = shown(self.coordinate)
+        if not np.isfinite(self.values).all():
+            cause, cure = "has missing values", f"Drop those samples, or use {self._declare_spacing()}"
+        elif len(np.unique(self.values)) < self.size:
+            cause = "repeats a value"
+            cure = f"Use .drop_duplicates({shown(self.dim)}), or {self._declare_spacing()} if the values are wrong"
+        else:
+            cause, cure = "is out of order", f"Use .sortby({name})"
+        raise DiagnosticError(f"The coordinate {name} of the {self.title} {cause}. {cure}.")
+
+    def scale(self) -> float:
+        """Metres, or seconds, in one `unit`."""
+        if self.unit is None or not self.measurable:
+            raise DiagnosticError(f"The spacing of the {self.title} is not known: {self.obstacle()}")
+        self.require_order()
+        return float(self.unit.factor)
+
+    def spacing(self) -> float:
+        """The one step of an even axis, in metres or seconds; negative if the axis descends."""
+        scale = self.scale()
+        if not self.even:
+            raise DiagnosticError(
+                f"The {self.title} is not evenly spaced. Interpolate to an even grid with .interp(), "
+                f"or use {self._declare_spacing()} if its coordinate is only rounded."
+            )
+        return self.step * scale
+
+    def obstacle(self) -> str:
+        """Why the axis is not measurable, and what would settle it."""
+        name, settle = shown(self.coordinate), f"Give it with {self._declare_spacing()}"
+        if self.coordinate is None:
+            from_wrf = str(self.dim).startswith(("west_east", "south_north"))
+            wrf = " WRF's DX and DY are used only on the Dataset, where they fit XLAT and XLONG." if from_wrf else ""
+            return f"it has no coordinate. {settle}.{wrf}"
+        if self.unit is None:
+            example = "h" if self.role == "time" else "km"
+            units = f".convdiag.declare(units={{{name}: {example!r}}})"
+            return f"{name} has no units that can be read. {settle}, or name them with {units}."
+        if self.in_degrees:
+            return f"{name} is in degrees, which are not a length. {settle}."
+        return f"{name} is {self.unit.kind}. {settle}."
+
+    def _declare_spacing(self) -> str:
+        return f".convdiag.declare(spacing={{{self.role!r}: {'1 h' if self.role == 'time' else '2 km'!r}}})"

@@ -1,0 +1,76 @@
+"""Coordinates of every kind as numbers with a unit."""
+
+import re
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.convdiag._layout.axis import Floats
+from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, split_quantity
+
+_SINCE = re.compile(r"\s+since\s+", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[_T ]\d\d(?:[:_]\d\d){0,2}(?:\.\d+)?)?", re.ASCII)
+_SECONDS_A_DAY = 86400
+
+
+class Reading(NamedTuple):
+    values: Floats
+    unit: Unit | None
+    origin: str = ""
+
+
+def split_origin(units: str) -> tuple[str, str]:
+    """The two halves of 'days since 2006-01-01'. The second is empty for other units."""
+    unit, *origin = _SINCE.split(units, maxsplit=1)
+    return unit, "".join(origin)
+
+
+def holds_dates(variable: xr.Variable) -> bool:
+    if variable.dtype.kind == "O" and variable.size and variable.chunks is None:
+        return hasattr(variable.values.flat[0], "timetuple")  # cftime's dates, and Python's
+    return variable.dtype.kind == "M" or bool(split_origin(str(variable.attrs.get("units", "")))[1])
+
+
+def _written_dates(values: Any) -> Any:
+    """Dates such as WRF's '2005-08-28_12:00:00' as datetime64; None for any other text."""
+    texts = [(each.decode("ascii", "replace") if isinstance(each, bytes) else str(each)).strip() for each in values]
+    if not all(_DATE.fullmatch(text) for text in texts):
+        return None
+    try:
+        return np.array([f"{text[:10]}T{text[11:].replace('_', ':') or '00'}" for text in texts], "datetime64[ms]")
+    except ValueError:
+        return None
+
+
+def _dates(values: Any) -> Reading | None:
+    if values.dtype.kind == "O" and all(hasattr(each, "timetuple") for each in values):
+        seconds = np.array([(each - values[0]).total_seconds() for each in values])
+        return Reading(seconds / _SECONDS_A_DAY, parse_unit("day"), str(values[0]))
+    dates = values if values.dtype.kind == "M" else _written_dates(values)
+    if dates is None:
+        return None
+    # Nanoseconds overflow beyond 292 years.
+    dates = dates.astype("datetime64[us]")
+    origin = str(dates[0].astype("datetime64[s]")).replace("T", " ")
+    return Reading((dates - dates[0]) / np.timedelta64(1, "D"), parse_unit("day"), origin)
+
+
+def read_coordinate(name: Hashable, variable: xr.Variable) -> Reading | None:
+    """The numbers of a one-dimensional coordinate; None if it holds only labels."""
+    if is_quantity(variable.data):
+        magnitude, unit = split_quantity(variable.data)
+        return Reading(np.asarray(magnitude, dtype=np.float64), unit)
+    values = variable.values
+    if values.dtype.kind == "m":
+        return Reading(values / np.timedelta64(1, "D"), parse_unit("day"))
+    if values.dtype.kind not in "iuf":
+        return _dates(values) if values.size else None
+    text, origin = split_origin(str(variable.attrs.get("units", "")).strip())
+    if not text and name == "XTIME":  # WRF before version 3.7 leaves the unit out
+        text = "min"
+    try:
+        return Reading(values.astype(np.float64), parse_unit(text) if text else None, origin)
+    except UnitError:
+        return Reading(values.astype(np.float64), None)

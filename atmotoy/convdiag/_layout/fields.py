@@ -1,0 +1,113 @@
+"""Finding variables and their units, and labelling results."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._layout.find import Data, claim_on
+from atmotoy.convdiag._layout.roles import role_by_name
+from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, parse_unit, shown, split_quantity
+
+UNKNOWN = "unknown"
+_FILL_ATTRIBUTES = ("_FillValue", "missing_value")
+
+
+def with_axis_variables(data: xr.Dataset) -> xr.Dataset:
+    """Make coordinates of the variables that measure a bare dimension, such as WRF's Times and CM1's xh."""
+    names = []
+    for name, variable in data.data_vars.variables.items():
+        role = role_by_name(name)
+        if role and variable.ndim == 1:
+            claim = claim_on(data, variable.dims[0])
+            bare = all(each.dims != variable.dims for each in data.coords.variables.values())
+            if bare and claim and claim.role == role:
+                names.append(name)
+    return data.set_coords(names)
+
+
+def _pick(data: Data, name: Hashable | None, option: str | None) -> xr.DataArray:
+    if isinstance(data, xr.DataArray):
+        if name is None or (isinstance(name, str) and name == data.name):
+            return data
+        raise DiagnosticError(
+            f"A DataArray is one variable, so leave out the name {shown(name)}. Options go by keyword, as time='5 day'."
+        )
+    if name is None:
+        raise DiagnosticError(f"Name the variable to use, as the first argument. There are {listed(data.data_vars)}.")
+    if not isinstance(name, Hashable) or name not in data.variables:
+        cure = f" Name the one to use with {option}=." if option else ""
+        raise DiagnosticError(
+            f"There is no variable {shown(name)}.{did_you_mean(name, data.data_vars)}{cure} "
+            f"The data has {listed(data.data_vars)}."
+        )
+    return with_axis_variables(data)[name]
+
+
+def field(data: Data, name: Hashable | None = None, option: str | None = None) -> xr.DataArray:
+    """One variable as plain numbers, with NaN where missing and any unit in its attributes.
+
+    `option` is the keyword by which the user can name it.
+    """
+    found = _pick(data, name, option)
+    values, attrs = found.data, dict(found.attrs)
+    if is_quantity(values):
+        values, unit = split_quantity(values)
+        attrs["units"] = str(unit)
+    if values.dtype.kind == "m":
+        values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
+    if values.dtype.kind not in "biuf":
+        raise DiagnosticError(f"{label(found)} holds {found.dtype}. Choose a variable of real numbers.")
+    if not found.size:
+        empty = listed(dim for dim, size in found.sizes.items() if not size)
+        raise DiagnosticError(f"{label(found)} is empty along {empty}. Check the range that was selected.")
+    if "scale_factor" in attrs or "add_offset" in attrs:
+        raise DiagnosticError(f"{label(found)} is still packed. Unpack the data with xarray.decode_cf first.")
+    for fill in (each for key in _FILL_ATTRIBUTES for each in np.ravel(attrs.pop(key, []))):
+        if isinstance(fill, np.number):
+            values = np.where(values == (values.dtype.type(fill) if values.dtype.kind == "f" else fill), np.nan, values)
+    result = found.copy(deep=False, data=values)
+    result.attrs, result.encoding = attrs, {}
+    return result
+
+
+def label(array: xr.DataArray) -> str:
+    """The variable's name, to begin a message with."""
+    return "The data" if array.name is None else shown(array.name)
+
+
+def unit_text(array: xr.DataArray, derive: Callable[[Unit], Unit] | None = None) -> str:
+    """The ``units`` of a result, where the calculation itself needs none: 'unknown' if the data has none."""
+    text = str(array.attrs.get("units", UNKNOWN))
+    if derive is None:
+        return text if text.strip() else "1"
+    try:
+        return str(derive(parse_unit(text)))
+    except UnitError:
+        return UNKNOWN
+
+
+def in_units(array: xr.DataArray, units: str) -> xr.DataArray:
+    """A `field` in double precision and in `units`, which its own must match."""
+    wanted, text = parse_unit(units), str(array.attrs.get("units", UNKNOWN))
+    cure = f".convdiag.declare(units={{{shown(array.name)}: {units!r}}})"
+    if text == UNKNOWN:
+        raise DiagnosticError(f"{label(array)} has no units. Give them with {cure}.")
+    try:
+        unit = parse_unit(text)
+    except UnitError as error:
+        raise DiagnosticError(f"{label(array)}: {error} Give its units with {cure}.") from None
+    if not unit.matches(wanted):
+        raise DiagnosticError(
+            f"{label(array)} must be {wanted.kind}, but its units are {shown(text)}. If they are wrong, use {cure}."
+        )
+    converted: xr.DataArray = unit.convert(array.astype(np.float64, copy=False), wanted)
+    return converted.assign_attrs(array.attrs, units=units)
+
+
+def labelled(array: xr.DataArray, name: Hashable, units: str, long_name: str) -> xr.DataArray:
+    """A result, with none of the attributes that arithmetic carried over from its inputs."""
+    result = array.copy(deep=False)
+    result.name, result.attrs, result.encoding = name, {"units": units, "long_name": long_name}, {}
+    return result

@@ -1,0 +1,101 @@
+"""Finding the axes of a variable."""
+
+from collections.abc import Hashable, Iterable
+from typing import TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._layout.axis import Axis
+from atmotoy.convdiag._layout.coordinates import read_coordinate
+from atmotoy.convdiag._layout.roles import HORIZONTAL, Claim, Strength, coordinate_claim, dimension_claim
+from atmotoy.units import shown
+
+Data: TypeAlias = xr.Dataset | xr.DataArray
+
+
+def _claims(data: Data, dim: Hashable) -> dict[Hashable, Claim]:
+    along = {name: variable for name, variable in data.coords.variables.items() if variable.dims == (dim,)}
+    return {name: claim for name, variable in along.items() if (claim := coordinate_claim(name, variable))}
+
+
+def claim_on(data: Data, dim: Hashable) -> Claim | None:
+    return dimension_claim(dim, _claims(data, dim))
+
+
+def _period(variable: xr.Variable, values: np.ndarray) -> float | None:
+    if str(variable.attrs.get("periodic")).lower() not in ("true", "1") or len(values) < 2:
+        return None
+    try:
+        period = float(variable.attrs.get("period", np.ptp(values) * len(values) / (len(values) - 1)))
+    except (TypeError, ValueError):
+        return None
+    return period if 0 < period < np.inf else None
+
+
+def read_axis(data: Data, dim: Hashable, claim: Claim) -> Axis:
+    """The axis along `dim`, measured by the declared coordinate, or else the first that is a length or a time."""
+    claims = {name: each for name, each in _claims(data, dim).items() if each.role == claim.role}
+    names = [name for name, each in claims.items() if each.strength == Strength.DECLARED]
+    names = names or list(dict.fromkeys([dim, *claims] if dim in data.coords.variables else claims))
+    axes = []
+    for name in names:
+        variable = data.coords.variables[name]
+        if reading := read_coordinate(name, variable):
+            values, unit, origin = reading
+            period = _period(variable, values) if claim.role in HORIZONTAL else None
+            axis = Axis(claim.role, dim, claim.why, name, values, unit, origin, period)
+            wraps_at = period or (360 if axis.in_degrees and claim.role == "x" else None)
+            if wraps_at and not axis.ordered:  # rolled together with its coordinate, or across the date line
+                axis = Axis(claim.role, dim, claim.why, name, np.unwrap(values, period=wraps_at), unit, origin, period)
+            if axis.measurable:
+                return axis
+            axes.append(axis)
+    return axes[0] if axes else Axis(claim.role, dim, claim.why, None, np.arange(data.sizes[dim], dtype=np.float64))
+
+
+def choose(data: Data, dims: Iterable[Hashable], role: str) -> Axis | None:
+    """The one of `dims` that plays `role`."""
+    claims = {dim: claim for dim in dims if (claim := claim_on(data, dim)) and claim.role == role}
+    if not claims:
+        return None
+    strongest = max(claim.strength for claim in claims.values())
+    rivals = [dim for dim, claim in claims.items() if claim.strength == strongest]
+    rivals = [dim for dim in rivals if data.sizes[dim] > 1] or rivals[:1]
+    if len(rivals) > 1:
+        raise DiagnosticError(
+            f"Each of {listed(rivals)} could be the {role} axis. "
+            f"Say which with .convdiag.declare({role}={shown(rivals[0])})."
+        )
+    return read_axis(data, rivals[0], claims[rivals[0]])
+
+
+def find_axis(field: xr.DataArray, role: str) -> Axis | None:
+    """The axis of `field` that is 'x', 'y', 'z' or 'time', if it has one."""
+    return choose(field, field.dims, role)
+
+
+def missing_axis(data: Data, role: str, kind: str) -> DiagnosticError:
+    unclaimed = [dim for dim, size in data.sizes.items() if size > 1 and claim_on(data, dim) is None]
+    example = shown(unclaimed[0 if role == "time" else -1]) if unclaimed else "..."
+    subject = shown(data.name) if isinstance(data, xr.DataArray) and data.name is not None else "The data"
+    return DiagnosticError(
+        f"{subject} has no {kind}; its dimensions are {listed(data.sizes)}. "
+        f"If one of them is {role}, say which with .convdiag.declare({role}={example})."
+    )
+
+
+def require_axis(field: xr.DataArray, role: str) -> Axis:
+    axis = find_axis(field, role)
+    if axis is None:
+        raise missing_axis(field, role, f"known {role} axis")
+    return axis
+
+
+def horizontal_axes(field: xr.DataArray) -> list[Axis]:
+    """One axis on a line, x and y on a plane. An axis of one point is no direction, and is left out."""
+    axes = [axis for role in HORIZONTAL if (axis := find_axis(field, role)) and axis.size > 1]
+    if not axes:
+        raise missing_axis(field, "x", "known horizontal axis of more than one point")
+    return axes

@@ -1,0 +1,32 @@
+"""The parameters of the model that made a Dataset, from its attributes. Nothing is imported or run."""
+
+from __future__ import annotations
+
+import json
+
+import xarray as xr
+
+from atmotoy.convdiag._errors import DiagnosticError
+
+_FORMAT = 1
+
+
+def recorded(data: xr.Dataset, component: str, parameter: str, option: str) -> list[object] | None:
+    """One parameter of every component of a class; None if the data records no model.
+
+    `option` is the keyword by which the user can give the value instead.
+    """
+    if "atmotoy_model" not in data.attrs:
+        return None
+    if str(data.attrs.get("atmotoy_format")) != str(_FORMAT):
+        raise DiagnosticError(f"The data's format is not one this atmotoy reads. Upgrade it, or give {option}=.")
+    try:
+        entries = [each for each in json.loads(data.attrs["atmotoy_model"])["components"] if each["class"] == component]
+        # A parameter that varies between runs is a coordinate, and the record holds only one of its values.
+        swept = [f"{each['name']}.{parameter}" for each in entries]
+        return [
+            data.coords[name] if name in data.coords else each["parameters"][parameter]
+            for name, each in zip(swept, entries, strict=True)
+        ]
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise DiagnosticError(f"The attribute 'atmotoy_model' is damaged. Give {option}= instead.") from None

@@ -1,0 +1,80 @@
+"""Variance by horizontal wavenumber."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.convdiag._layout import Axis, Floats, horizontal_axes, labelled, unit_text
+
+_METRES_A_KILOMETRE = 1000
+
+
+class _Rings:
+    """The Fourier modes of a real field, gathered by the size of their wavenumber."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        lengths = [axis.size * abs(axis.spacing()) / _METRES_A_KILOMETRE for axis in axes]
+        counts = [np.minimum(np.arange(axis.size), axis.size - np.arange(axis.size)) for axis in axes]
+        counts[-1] = counts[-1][: axes[-1].size // 2 + 1]
+        waves = np.ix_(*(count * (max(lengths) / length) for count, length in zip(counts, lengths, strict=True)))
+        # The nudge sends a mode on the border of two rings the same way, whatever the rounding of the spacing.
+        ring = np.floor(np.sqrt(sum(each**2 for each in waves)) + 0.5 + 1e-6).astype(np.intp).ravel()
+        self._order = np.argsort(ring, kind="stable")[1:]  # without the mean
+        numbers, self._starts = np.unique(ring[self._order], return_index=True)
+        self.wavelength: Floats = max(lengths) / numbers
+        # The real transform leaves out the mirror image of all but these columns.
+        self._copies = np.where((counts[-1] == 0) | (2 * counts[-1] == axes[-1].size), 1.0, 2.0)
+        self._taper: Floats | None = None
+        if not all(axis.periodic for axis in axes):
+            self._taper = np.ones(())
+            for axis in axes:
+                hann = np.sin(np.pi * (np.arange(axis.size) + 0.5) / axis.size) ** 2
+                self._taper = np.multiply.outer(self._taper, np.ones(axis.size) if axis.periodic else hann)
+        self._axes = tuple(range(-len(axes), 0))
+
+    def power(self, values: NDArray[Any]) -> Floats:
+        """The variance in each ring, of scenes held in the last axes."""
+        axes = self._axes
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            # Taking off one sample leaves a uniform scene exactly zero, where its rounded mean might not.
+            corner = values[..., :1] if len(axes) == 1 else values[..., :1, :1]
+            scenes = np.subtract(values, corner, dtype=np.float64)
+            variance = scenes.var(axis=axes)[..., None]
+            if self._taper is not None:
+                scenes -= (scenes * self._taper).sum(axis=axes, keepdims=True) / self._taper.sum()
+                scenes *= self._taper
+            modes = np.fft.rfftn(scenes, axes=axes)
+            squares = ((modes.real**2 + modes.imag**2) * self._copies).reshape(*scenes.shape[: axes[0]], -1)
+            rings = np.add.reduceat(squares[..., self._order], self._starts, axis=-1)
+            total = rings.sum(axis=-1, keepdims=True)
+            power: Floats = rings / np.where(total > 0, total, 1) * variance
+        return power
+
+
+def spectrum(field: xr.DataArray) -> xr.DataArray:
+    axes = sorted(horizontal_axes(field), key=lambda axis: field.dims.index(axis.dim))
+    rings = _Rings(axes)
+    for name in ("wavenumber", "wavelength"):
+        if name in field.dims or name in field.coords:
+            raise DiagnosticError(f"The spectrum needs the name {name!r}. Free it with .rename({name}='band').")
+    dims = [axis.dim for axis in axes]
+    power: xr.DataArray = xr.apply_ufunc(
+        rings.power,
+        field.chunk(dict.fromkeys(dims, -1)) if field.chunks else field,
+        input_core_dims=[dims],
+        output_core_dims=[["wavenumber"]],
+        dask="parallelized",
+        dask_gufunc_kwargs={"output_sizes": {"wavenumber": len(rings.wavelength)}, "meta": np.empty(0)},
+        keep_attrs=True,
+    )
+    power = power.assign_coords(
+        wavenumber=("wavenumber", 1 / rings.wavelength, {"units": "km-1", "long_name": "wavenumber, in cycles"}),
+        wavelength=("wavenumber", rings.wavelength, {"units": "km", "long_name": "wavelength"}),
+    )
+    subject = field.attrs.get("long_name", field.name or "field")
+    power = labelled(power, "power", unit_text(field, lambda unit: unit**2), f"power of {subject}")
+    return power.assign_attrs(taper="none" if all(axis.periodic for axis in axes) else "Hann")
