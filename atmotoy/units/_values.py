@@ -162,7 +162,7 @@ def array_in_si(value: Any, expected: Unit, what: str) -> NDArray[np.float64]:
     unit = Unit() if unit is None else unit
     if not unit.matches(expected):
         raise UnitError(f"{what} must be {expected.kind}; got values in {unit}.")
-    return np.asarray(unit.convert(values.astype(np.float64).filled(np.nan), unit.base))
+    return np.asarray(unit.convert(np.ma.filled(values.astype(np.float64), np.nan), unit.base))
 
 
 def quantity(value: QuantityLike) -> Any:

@@ -1,0 +1,33 @@
+"""Linear damping."""
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import tendency
+from atmotoy.core.parameter import Parameter
+
+
+class Damping(Component):
+    """Linear damping of the wind and of the geopotential's anomaly: Yang (2021), Eqs. 1 and 2.
+
+    ::
+
+        du/dt = -u / τd        dphi/dt = -(phi - domain mean of phi) / τd
+
+    Parameters
+    ----------
+    timescale
+        τd, the e-folding time.
+    """
+
+    citation = "Yang (2021), Eqs. 1 and 2"
+
+    timescale: Parameter = Parameter("s", default="1 day", positive=True, doc="τd, the e-folding time.")
+
+    # Each multiplies by 1/τd, which is worked out once, because a division at every cell is slow.
+
+    @tendency("u")
+    def _drag(self, u: float) -> float:
+        return -u * (1 / self.timescale)
+
+    @tendency("phi")
+    def _flatten(self, phi: float, phi_mean: float) -> float:
+        return -(phi - phi_mean) * (1 / self.timescale)

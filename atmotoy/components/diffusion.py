@@ -1,0 +1,33 @@
+"""Horizontal diffusion."""
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import tendency
+from atmotoy.core.parameter import Parameter
+
+
+class Diffusion(Component):
+    """Diffusion of the wind and the geopotential.
+
+    ::
+
+        du/dt = κ d²u/dx²        dphi/dt = κ d²phi/dx²
+
+    Yang (2021) has no such term, but without some smoothing at small scales convection does not aggregate reliably.
+
+    Parameters
+    ----------
+    diffusivity
+        κ. The default is tuned: it aggregates in every case of the paper's Fig. 4.
+    """
+
+    citation = "an addition to Yang (2021)"
+
+    diffusivity: Parameter = Parameter("m^2/s", default="5e3 m^2/s", minimum=0, doc="κ, the diffusivity.")
+
+    @tendency("u")
+    def _spread_u(self, u_laplacian: float) -> float:
+        return self.diffusivity * u_laplacian
+
+    @tendency("phi")
+    def _spread_phi(self, phi_laplacian: float) -> float:
+        return self.diffusivity * phi_laplacian

@@ -1,0 +1,111 @@
+"""Storms that start where the geopotential is high."""
+
+import math
+
+import numpy as np
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import Field, State, diagnostic, initial, requirement, tendency, whole_array
+from atmotoy.core.parameter import Parameter
+
+_NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the threshold
+_BLOCK = 64  # cells searched at once for a storm
+
+
+class TriggeredConvection(Component):
+    """Convection as storms of fixed size, strength and life: Yang (2021), Eq. 3.
+
+    ::
+
+        F_c = -q / (rc τc) × [1 - (2 Δt / τc - 1)²] × [1 - (r / rc)²]
+
+    at the time Δt < τc after a storm starts and the distance r < rc from its centre. Every cell with ``phi`` above
+    the threshold starts a storm, unless it is the centre of one already. Overlapping storms add, and Δt is taken at
+    the middle of the step. ``phi`` starts as noise that just reaches the threshold.
+
+    It gives ``convective_heating`` (F_c in m²/s³, a mean over each output interval), ``storm_count`` (the storms
+    begun in each interval), ``storm_age`` (s) and, on request, ``storm_mass`` (m³/s²).
+
+    Parameters
+    ----------
+    radius
+        rc, half a storm's width.
+    duration
+        τc, a storm's life.
+    amplitude
+        q. It only scales the solution. A well-resolved storm removes 8q/9.
+    threshold
+        The value of ``phi`` above which a storm starts.
+    """
+
+    citation = "Yang (2021), Eq. 3"
+
+    radius: Parameter = Parameter("m", default="10 km", positive=True, doc="rc, half a storm's width.")
+    duration: Parameter = Parameter("s", default="0.6 h", positive=True, doc="τc, a storm's life.")
+    amplitude: Parameter = Parameter("m^3/s^2", default="1e3 m^3/s^2", positive=True, doc="q, a storm's strength.")
+    threshold: Parameter = Parameter("m^2/s^2", default="0 m^2/s^2", doc="The phi above which a storm starts.")
+
+    storm_age = State("s", role="bookkeeping", long_name="age of the storm centred here, or 0")
+    convective_heating = Field("m^2/s^3", sampling="mean", long_name="convective heating")
+    storm_count = Field("1", scalar=True, sampling="sum", long_name="storms begun")
+
+    @tendency("phi")
+    def _heat(self, convective_heating: float) -> float:
+        return convective_heating
+
+    @initial("phi")
+    def _noise(self, random_uniform: float) -> float:
+        return self.threshold + self.amplitude / self.radius * (random_uniform - _NOISE_BELOW_THRESHOLD)
+
+    @whole_array("storm_age", "convective_heating", "storm_count")
+    def _storms(
+        self,
+        phi: np.ndarray,
+        storm_age: np.ndarray,
+        convective_heating: np.ndarray,
+        storm_count: np.ndarray,
+        timestep: float,
+        spacing: float,
+    ) -> None:
+        cells = len(phi)
+        radius = float(self.radius / spacing)
+        reach = min(int(radius), cells // 2)
+        for first in range(0, cells, _BLOCK):
+            last = min(first + _BLOCK, cells)
+            if not _any_storm(phi[first:last], storm_age[first:last], self.threshold):
+                continue
+            for centre in range(first, last):
+                age = storm_age[centre]
+                if age == 0 and not phi[centre] > self.threshold:
+                    continue
+                storm_count[0] += age == 0
+                life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
+                peak = self.amplitude / (self.radius * self.duration) * life_cycle
+                for offset in range(-reach, reach + 1):
+                    convective_heating[(centre + offset) % cells] -= peak * (1 - (offset / radius) ** 2)
+                storm_age[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
+
+    @diagnostic("m^3/s^2", output=False, long_name="mass that one storm removes")
+    def storm_mass(self, timestep: float, spacing: float) -> float:
+        """Eq. 3 summed over the steps and the cells of one storm."""
+        step, cell = float(timestep / self.duration), float(spacing / self.radius)
+        steps, reach = math.ceil(1 / step - 0.5), int(1 / cell)
+        over_life = 2 * step * steps**2 - step**2 * steps * (4.0 * steps**2 - 1) / 3
+        over_width = (2 * reach + 1) * (1 - cell**2 * reach * (reach + 1) / 3)
+        return self.amplitude * (over_life * step) * (over_width * cell)
+
+    @requirement("a storm must last at least one time step")
+    def _lasts_a_step(self, timestep: float) -> bool:
+        return self.duration >= timestep
+
+    @requirement("a storm, which is two radii wide, must fit in the domain")
+    def _fits(self, domain_length: float) -> bool:
+        return 2 * self.radius <= domain_length
+
+
+def _any_storm(phi: np.ndarray, storm_age: np.ndarray, threshold: float) -> bool:
+    """Storms are few, and a count without branches rules out a block of cells many times faster than a visit."""
+    count = 0
+    for cell in range(min(len(phi), len(storm_age))):
+        count += (phi[cell] > threshold) | (storm_age[cell] != 0)
+    return count > 0

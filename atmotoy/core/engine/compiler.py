@@ -1,0 +1,137 @@
+"""Compile generated functions with numba, through the caches. This is the only module that imports numba."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import pickle
+import re
+import sys
+import warnings
+from collections import namedtuple
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache as remembered
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core import serialize, types
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from atmotoy.core.engine import cache, kernels, loop
+from atmotoy.core.engine.fingerprint import Fingerprint
+from atmotoy.core.engine.selves import SelfMaker
+from atmotoy.core.translation import Translator, usage
+
+_FLOATS, _INTEGERS, _ROWS = types.float64[::1], types.int64[::1], types.int64[:, ::1]
+STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64)
+LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], types.int64)
+
+# No fastmath: it would hide NaN, and let the bits depend on which outputs are asked for.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+_COMPILED: dict[str, Any] = {}
+
+
+class CannotCompile(Exception):
+    """Holds numba's reason, in one line."""
+
+
+def is_enabled() -> bool:
+    return not numba.config.DISABLE_JIT
+
+
+def compiled(function: Any, signature: tuple[Any, ...]) -> Callable[..., None]:
+    """The function as machine code. It does not check its arguments' types."""
+    fingerprint = Fingerprint(function)
+    key = hashlib.sha256(f"{fingerprint.digest} {_environment()}".encode()).hexdigest()[:40]
+    with global_compiler_lock:
+        if key not in _COMPILED:
+            stored = _load(key) if fingerprint.portable else None
+            _COMPILED[key] = stored or _compile(function, signature, key, fingerprint.portable)
+    if isinstance(_COMPILED[key], str):
+        raise CannotCompile(_COMPILED[key])
+    entry_point: Callable[..., None] = _COMPILED[key].entry_point
+    return entry_point
+
+
+@remembered
+def _environment() -> str:
+    versions = (sys.version, np.__version__, numba.__version__, llvmlite.__version__)
+    settings = sorted(item for item in os.environ.items() if re.match("NUMBA_(?!CACHE|NUM_THREADS)", item[0]))
+    translation = Path(sys.modules[Translator.__module__].__file__ or "")
+    sources = [hashlib.sha256(path.read_bytes()).hexdigest() for path in (Path(__file__), translation)]
+    return repr((versions, settings, sources, cpu_target.target_context.codegen().magic_tuple()))
+
+
+def _load(key: str) -> Any:
+    # numba's own cache cannot be used: it sees no edit outside a function's file, and loads damaged machine code.
+    content = cache.load(key)
+    with suppress(Exception):
+        if content:
+            cpu_target.target_context.refresh()
+            return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(content))
+    return None
+
+
+def _compile(function: FunctionType, signature: tuple[Any, ...], key: str, portable: bool) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            outer = _ToMachineCode(key).function(function).py_func
+            dispatcher = numba.njit(types.none(*signature), nogil=True, **_OPTIONS)(outer)
+    except Exception as error:  # numba fails with many types besides its own
+        lines = [line.strip() for line in re.sub(r"\x1b\[\d*m", "", str(error)).splitlines()]
+        return next((line for line in lines if line and not line.startswith("Failed in")), type(error).__name__)
+    result = dispatcher.overloads[signature]
+    with suppress(Exception):
+        if portable and not result.library.has_dynamic_globals:
+            cache.save(key, serialize.dumps(result._reduce()))
+    return result
+
+
+class _ToMachineCode(Translator):
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self._key = key
+        self._selves: dict[SelfMaker, type] = {}
+
+    def finish(self, copy: FunctionType) -> Any:
+        generated = copy.__module__.startswith(__package__ or "")
+        # The linker merges functions of one name, even from different models, and loading imports their module.
+        copy.__qualname__ = f"{copy.__name__}_{self._key}_{len(self._copies)}"
+        copy.__module__ = copy.__globals__["__name__"] = __name__
+        inline = not generated and not usage(copy.__code__).loops
+        return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=inline, **_OPTIONS)(copy)
+
+    def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
+        if value is kernels.index:
+            return np.uint64
+        if not isinstance(value, SelfMaker):
+            return super().value(value, attributes)
+        if value not in self._selves:
+            fields = (*value.numbers, *value.constants)
+            made: Any = namedtuple(f"Self{len(self._selves)}", [f"field{n}" for n in range(len(fields))])  # type: ignore[misc]
+            made._fields = fields  # set afterwards, because namedtuple refuses a leading underscore
+            self._selves[value] = made
+            made._atmotoy_methods = {name: self.function(method).py_func for name, method in value.methods.items()}
+            for name in value.methods:
+                _teach_method(name)
+        return self._selves[value]
+
+
+@remembered
+def _teach_method(name: str) -> None:
+    """Let compiled code call ``self.<name>(...)``."""
+
+    def find(self: Any, *args: Any, **kwargs: Any) -> Any:
+        return getattr(self.instance_class, "_atmotoy_methods", {}).get(name)
+
+    options = _OPTIONS | {"boundscheck": True}
+    numba.extending.overload_method(types.BaseNamedTuple, name, strict=False, jit_options=options)(find)

@@ -1,0 +1,69 @@
+"""Small routines that generated code calls. Each runs compiled or as Python, with the same result."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+FOLD = 8
+
+
+def index(position: int) -> int:
+    """An index that is known not to be negative. Compiled, it is unsigned, which lets a loop be vectorized."""
+    return position
+
+
+def fill(memory: Floats, start: int, size: int) -> None:
+    for i in range(size):
+        memory[index(start + i)] = 0.0
+
+
+def copy(target: Floats, start: int, source: Floats, origin: int, size: int) -> None:
+    for i in range(size):
+        target[index(start + i)] = source[index(origin + i)]
+
+
+def mean(memory: Floats, start: int, size: int, scratch: int) -> float:
+    """The mean of a stretch of memory, folded in a fixed order that vectorizes without changing the bits."""
+    total, count = 0.0, size
+    while count:
+        part = count // FOLD
+        for i in range(FOLD * part, count):
+            total += memory[index(start + i)]
+        for i in range(part):
+            folded = memory[index(start + i)]
+            for k in range(1, FOLD):
+                folded += memory[index(start + k * part + i)]
+            memory[index(scratch + i)] = folded
+        start, count = scratch, part
+    return total / size
+
+
+def random_key(seed: int, label: str) -> int:
+    """The key of an independent stream of random numbers."""
+    return int.from_bytes(hashlib.sha256(f"{seed} {label}".encode()).digest()[:7], "little")
+
+
+def _scramble(key: Any, counter: Any) -> Any:
+    """Output number `counter` of the SplitMix64 generator (Steele, Lea and Flood 2014)."""
+    bits = np.uint64(key) + (np.uint64(counter) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+def random_uniform(key: Any, step: int, cell: Any) -> Any:
+    """Uniform on [0, 1). It has no state, so a split run draws the same numbers as a whole one."""
+    return (_scramble(_scramble(key, step), cell) >> np.uint64(11)) * 2.0**-53
+
+
+def random_normal(key: Any, step: int, cell: Any) -> Any:
+    """Standard normal, by the Box-Muller transform."""
+    radius = np.sqrt(-2 * np.log(1 - random_uniform(key, step, 2 * cell)))
+    return radius * np.cos(2 * np.pi * random_uniform(key, step, 2 * cell + 1))

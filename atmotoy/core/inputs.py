@@ -1,0 +1,67 @@
+"""What a method's argument names mean."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from atmotoy.core.grid import Axes
+from atmotoy.units import Unit, parse_unit
+
+Form = Literal[
+    "value",
+    "mean",
+    "gradient",
+    "laplacian",
+    "neighbour",
+    "coordinate",
+    "time",
+    "timestep",
+    "spacing",
+    "domain_length",
+    "random_uniform",
+    "random_normal",
+]
+
+FIXED: set[Form] = {"timestep", "spacing", "domain_length"}
+RANDOM: set[Form] = {"random_uniform", "random_normal"}
+STENCILS: set[Form] = {"gradient", "laplacian", "neighbour"}
+RESERVED = {"x", "y", "z", "time", *FIXED, *RANDOM}
+
+
+@dataclass(frozen=True)
+class Input:
+    """One thing that a method can ask for."""
+
+    form: Form
+    unit: Unit
+    variable: str = ""
+    axis: int = 0
+    shift: int = 0
+
+
+def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
+    """Every argument name that means something, given the variables' units and the grid."""
+    metre, second = parse_unit("m"), parse_unit("s")
+    inputs = {"time": Input("time", second), "timestep": Input("timestep", second)}
+    inputs |= {form: Input(form, Unit()) for form in sorted(RANDOM)}
+    inputs |= {f"{name}_mean": Input("mean", unit, name) for name, unit in units.items()}
+    for number, axis in enumerate(axes):
+        inputs[axis.name] = Input("coordinate", metre, axis=number)
+        inputs["spacing"] = Input("spacing", metre, axis=number)
+        inputs["domain_length"] = Input("domain_length", metre, axis=number)
+        for name, unit in units.items():
+            inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit / metre, name, number)
+            inputs[f"{name}_laplacian"] = Input("laplacian", unit / metre**2, name)
+            for side, shift in zip(axis.sides, (-1, 1), strict=True):
+                inputs[f"{name}_{side}"] = Input("neighbour", unit, name, number, shift)
+    return inputs | {name: Input("value", unit, name) for name, unit in units.items()}
+
+
+def fixed_value(wanted: Input, axes: Axes, timestep: float) -> float:
+    """The value in SI of an input whose form is in `FIXED`."""
+    if wanted.form == "timestep":
+        return timestep
+    axis = axes[wanted.axis]
+    return axis.spacing * (axis.size if wanted.form == "domain_length" else 1)

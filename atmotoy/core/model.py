@@ -1,0 +1,256 @@
+"""The Model: components, a grid and a time step, checked together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import xarray as xr
+
+from atmotoy.core import model_check, stored, views
+from atmotoy.core.assembly import Assembly, assemble
+from atmotoy.core.component import Component
+from atmotoy.core.engine.fingerprint import Fingerprint
+from atmotoy.core.errors import ModelError, UnknownNameError, unknown
+from atmotoy.core.grid import Grid
+from atmotoy.core.parameter import Configured, Parameter
+from atmotoy.core.run import run
+from atmotoy.units import Measure, QuantityLike, shown
+
+_TIMESTEP = Parameter("s", default="1 min", positive=True)
+
+
+class Model:
+    """Components composed on a grid. Building one checks the wiring, every formula's units, and stability.
+
+    A Model is immutable, comparable and picklable. Tendencies are summed, so the order of the components changes
+    nothing but how the model prints.
+
+    Parameters
+    ----------
+    components
+        The physics. Each needs its own name.
+    grid
+        Where the variables live. Without one the model is a single box.
+    timestep
+        The time step, such as ``"1 min"``.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> waves = at.Model(
+    ...     [at.Dynamics(wave_speed="20 m/s"), at.Damping(timescale="1 day")],
+    ...     grid=at.Line(length="8000 km", spacing="5 km"),
+    ...     timestep="1 min",
+    ... )
+    >>> waves.replace({"damping.timescale": "2 day"})["damping"]
+    Damping(timescale='2 day')
+    """
+
+    __slots__ = ("_checked", "_components", "_grid", "_timestep")
+
+    def __init__(
+        self, components: Iterable[Component], *, grid: Grid | None = None, timestep: QuantityLike | None = None
+    ) -> None:
+        self._components = _component_tuple(components)
+        if not isinstance(grid, Grid | None):
+            raise ModelError(f"grid must be a grid such as at.Line(length=..., spacing=...); got {shown(grid)}.")
+        if timestep is None:
+            raise ModelError("The model needs a time step, such as timestep='1 min'.")
+        self._grid = grid
+        self._timestep: Measure = _TIMESTEP.read(timestep, "timestep")
+        self._checked = ""
+        self._assembly()
+
+    def _assembly(self) -> Assembly:
+        """Wired afresh, and checked again if a formula or a constant in it has been edited since the last time."""
+        assembly = assemble(self._components, self._grid._axes if self._grid else (), self._timestep.si)
+        digest = Fingerprint([method.function for method in assembly.methods]).digest
+        if digest != self._checked:
+            model_check.check(assembly, self._timestep.text)
+            self._checked = digest
+        return assembly
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The components, in the order given."""
+        return self._components
+
+    @property
+    def grid(self) -> Grid | None:
+        """The grid, or None for a box."""
+        return self._grid
+
+    @property
+    def timestep(self) -> Any:
+        """The time step, as a pint Quantity."""
+        return self._timestep.quantity()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables that a run gives by default."""
+        return tuple(self._assembly().default_output)
+
+    @property
+    def tendencies(self) -> tuple[str, ...]:
+        """The names, such as ``damping_u_tendency``, by which a run can give each component's own tendencies."""
+        return tuple(name for name, variable in self._assembly().variables.items() if variable.tendency_of)
+
+    def run(
+        self,
+        duration: QuantityLike,
+        *,
+        output_every: QuantityLike | None = None,
+        seed: int | None = None,
+        initial: xr.Dataset | Mapping[str, Any] | None = None,
+        hold: str | Iterable[str] = (),
+        variables: str | Iterable[str] | None = None,
+        compile: bool = True,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Step the model forward in time.
+
+        Parameters
+        ----------
+        duration
+            How long, such as ``"100 day"``: a whole number of time steps.
+        output_every
+            The time between samples, a whole number of time steps. The start and the end are always sampled.
+            The default is the shortest round interval that gives at most 2500 intervals and 256 MB.
+        seed
+            Sets the random numbers. The default is that of the earlier run in `initial`, or else 0.
+        initial
+            An earlier run, to carry on from its last sample and time. Or a mapping from state variables to start
+            values: a string, a Quantity, a DataArray with units, or ``(values, "units")``. Variables left out
+            start as the components say.
+        hold
+            State variables that stay as they start.
+        variables
+            The output, from among `variables`, `tendencies` and any other diagnostics.
+        compile
+            False runs the methods as ordinary Python, for debugging.
+        progress
+            By default a bar appears after a second; True shows it at once, False never. It is never written to a log.
+
+        Returns
+        -------
+        xarray.Dataset
+            With ``time`` in days, ``x`` in km, data in SI, and the model in its attributes.
+
+        Raises
+        ------
+        BlowUpError, RunInterrupted
+            Each has the output so far as its ``dataset``.
+
+        Examples
+        --------
+        >>> import atmotoy as at
+        >>> model = at.presets.self_aggregation()
+        >>> first = model.run("2 day", output_every="1 h", seed=1)
+        >>> float(model.run("1 day", initial=first).time[-1])
+        3.0
+        """
+        return run(
+            self._assembly(),
+            self._timestep,
+            stored.describe_model(self._components, self._grid, self._timestep.text),
+            duration,
+            output_every=output_every,
+            seed=seed,
+            initial=initial,
+            hold=hold,
+            variables=variables,
+            compile=compile,
+            progress=progress,
+        )
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset, components: Iterable[type[Component]] = ()) -> Model:
+        """The model that made `dataset`. Files hold no code, so pass your own components' classes in `components`."""
+        made, settings = stored.read_model(dataset, components)
+        return cls(made, **settings)
+
+    def replace(self, changes: Mapping[str, Any]) -> Model:
+        """A copy with some values changed.
+
+        The keys are ``"component.parameter"``, ``"grid.parameter"``, ``"timestep"``, ``"grid"``, or a component's
+        name to swap it for another component.
+        """
+        if not isinstance(changes, Mapping):
+            raise ModelError(f"replace takes a mapping, such as {{'timestep': '30 s'}}; got {shown(changes)}.")
+        parts: dict[str, Any] = {component.name: component for component in self._components} | self._settings()
+        parts |= {key: value for key, value in changes.items() if key in parts}
+        configured = {name: part for name, part in parts.items() if isinstance(part, Configured)}
+        known = [f"{name}.{key}" for name, part in configured.items() for key in part._settings if key != "name"]
+        for key in changes:
+            if key not in parts and key not in known:
+                raise ModelError(unknown("The model has nothing called", key, [*known, "timestep"]))
+        for name, part in configured.items():
+            if own := {key: changes[f"{name}.{key}"] for key in part._settings if f"{name}.{key}" in changes}:
+                parts[name] = part._replaced(own)
+        settings = {key: parts.pop(key) for key in self._settings()}
+        return type(self)(parts.values(), **settings)
+
+    def without(self, *names: str) -> Model:
+        """A copy without the named components."""
+        dropped = [self[name] for name in names]
+        return type(self)([each for each in self._components if each not in dropped], **self._settings())
+
+    def __add__(self, other: Component | Iterable[Component]) -> Model:
+        """A copy with one more component, or with a list of them."""
+        added = other if isinstance(other, Iterable) and not isinstance(other, str) else [other]
+        return type(self)([*self._components, *added], **self._settings())  # type: ignore[list-item]
+
+    def __getitem__(self, name: str) -> Any:
+        """The component of this name."""
+        for component in self._components:
+            if component.name == name:
+                return component
+        raise UnknownNameError(unknown("The model has no component", name, (each.name for each in self._components)))
+
+    def __contains__(self, item: object) -> bool:
+        return any(item in (component.name, component) for component in self._components)
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self._components)
+
+    def _settings(self) -> dict[str, Any]:
+        return {"grid": self._grid, "timestep": self._timestep}
+
+    def _identity(self) -> tuple[Any, ...]:
+        return frozenset(self._components), *self._settings().values()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _heading(self) -> str:
+        return f"Model {'in a box' if self._grid is None else f'on {self._grid!r}'}, time step {self._timestep.text}"
+
+    def __repr__(self) -> str:
+        return views.as_text(self._heading(), self._components, self._assembly())
+
+    def _repr_html_(self) -> str:
+        return views.as_html(self._heading(), self._components, self._assembly())
+
+
+def _component_tuple(components: Iterable[Component]) -> tuple[Component, ...]:
+    if not isinstance(components, Iterable) or isinstance(components, str):
+        raise ModelError(f"A Model takes a list of components; got {shown(components)}. Put it in [brackets].")
+    named: dict[str, Component] = {}
+    for component in components:
+        if isinstance(component, type) and issubclass(component, Component):
+            raise ModelError(f"{component.__name__} is a class. Make a component of it: {component.__name__}().")
+        if not isinstance(component, Component):
+            raise ModelError(f"A Model is made of components; got {shown(component)}.")
+        if component.name in named:
+            raise ModelError(
+                f"Two components are named {component.name!r}. Give one another name=, "
+                "or change the one that is there with model.replace(...)."
+            )
+        named[component.name] = component
+    if not named:
+        raise ModelError("A Model needs at least one component.")
+    return tuple(named.values())

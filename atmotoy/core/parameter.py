@@ -1,0 +1,201 @@
+"""Parameters, and the immutable objects (components and grids) that are made of them."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self, dataclass_transform, overload
+
+from atmotoy.core.errors import ModelError, unknown
+from atmotoy.units import Measure, QuantityLike, UnitError, measure, shown
+
+
+class Setting:
+    """One keyword of a `Configured` class, which checks and stores its value."""
+
+    key: str
+    default: Any = None
+    required = True
+
+    def __set_name__(self, owner: type, key: str) -> None:
+        self.key = key
+
+    def __set__(self, instance: Configured, value: Any) -> None:
+        raise AttributeError(f"{self.key} cannot be changed.")
+
+    def read(self, value: Any, what: str) -> Any:
+        """The form in which `value` is stored and compared. `what` names it in errors."""
+        raise NotImplementedError
+
+    def written(self, stored: Any) -> Any:
+        """A stored value as JSON that `read` takes back."""
+        return stored
+
+
+class Parameter(Setting):
+    """A value with units that a component is given when it is made.
+
+    Outside a run it reads as a pint Quantity. In a run it is a float in SI units.
+
+    Parameters
+    ----------
+    units
+        Any unit of the right dimension, such as ``"s"``; ``"1"`` for a plain number.
+    default
+        The value if none is given. Without one the parameter is required.
+    positive
+        Refuse zero and below.
+    minimum, maximum
+        Refuse values beyond these. A bare 0 suits any unit.
+    doc
+        What it means, for ``help()``.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> class Drag(at.Component):
+    ...     timescale = at.Parameter("s", default="2 day", positive=True)
+    >>> Drag(timescale="12 h").timescale.to("day").magnitude
+    0.5
+    """
+
+    def __init__(
+        self,
+        units: str,
+        *,
+        default: QuantityLike | None = None,
+        positive: bool = False,
+        minimum: QuantityLike | None = None,
+        maximum: QuantityLike | None = None,
+        doc: str = "",
+    ) -> None:
+        if not isinstance(units, str):
+            raise UnitError(f"A Parameter's first argument is its unit as text, such as 's'; got {shown(units)}.")
+        self.units = units
+        self.default = default
+        self.required = default is None
+        self._positive, self._minimum, self._maximum = positive, minimum, maximum
+        self.__doc__ = f"{doc} [{units}]".strip()
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: Configured, owner: type) -> Any: ...
+    def __get__(self, instance: Configured | None, owner: type) -> Any:
+        return self if instance is None else instance._values[self.key].quantity()
+
+    def __set__(self, instance: Configured, value: QuantityLike) -> None:
+        super().__set__(instance, value)
+
+    def read(self, value: Any, what: str) -> Measure:
+        given = measure(value, self.units, what, example=self.default if isinstance(self.default, str) else None)
+        if self._positive and given.si <= 0:
+            raise ModelError(f"{what} must be above zero; got {shown(given.text)}.")
+        for bound, side, words in ((self._minimum, 1, "at least"), (self._maximum, -1, "at most")):
+            if bound is not None:
+                limit = measure(bound, None if bound == 0 else given.unit, f"The limit of {what}")
+                if side * given.si < side * limit.si:
+                    raise ModelError(f"{what} must be {words} {limit.text}; got {shown(given.text)}.")
+        return given
+
+    def written(self, stored: Measure) -> str:
+        return stored.text
+
+
+@dataclass_transform(kw_only_default=True, field_specifiers=(Parameter,))
+class Configured:
+    """An immutable, comparable and picklable set of checked values."""
+
+    _settings: ClassVar[dict[str, Setting]] = {}
+    __signature__: ClassVar[inspect.Signature | None]
+
+    def __init_subclass__(cls) -> None:
+        for key, inherited in cls._settings.items():
+            override = vars(cls).get(key, inherited)
+            if not isinstance(override, Setting):  # a plain value in a subclass is a new default
+                setting = copy.copy(inherited)
+                setting.default, setting.required = override, False
+                setattr(cls, key, setting)
+        cls._settings = {key: value for key, value in declared(cls).items() if isinstance(value, Setting)}
+        keywords = [
+            inspect.Parameter(
+                key,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=inspect.Parameter.empty if setting.required else setting.default,
+            )
+            for key, setting in sorted(cls._settings.items(), key=lambda item: item[0] == "name")
+        ]
+        cls.__signature__ = inspect.Signature(keywords) if cls.__init__ is Configured.__init__ else None
+
+    def __init__(self, *positional: Any, **values: Any) -> None:
+        if positional:
+            keywords = ", ".join(f"{key}=..." for key in self._settings if key != "name")
+            raise TypeError(f"{type(self).__name__} takes its values by keyword: {type(self).__name__}({keywords}).")
+        self._configure(values)
+
+    def _configure(self, values: Mapping[str, Any]) -> None:
+        title = type(self).__name__
+        for key in values:
+            if key not in self._settings:
+                raise TypeError(unknown(f"{title} has no parameter", key, self._settings))
+        stored = vars(self)["_values"] = {}
+        for key, setting in self._settings.items():
+            if setting.required and key not in values:
+                raise TypeError(f"{title} needs a value for {key!r}, which has no default: {title}({key}=...).")
+            stored[key] = setting.read(values.get(key, setting.default), f"{self._label}.{key}")
+        self._validate()
+
+    def _validate(self) -> None:
+        """Check the values against each other."""
+
+    @property
+    def _label(self) -> str:
+        """What stands before the dot in ``damping.timescale``."""
+        raise NotImplementedError
+
+    @property
+    def _values(self) -> dict[str, Any]:
+        values: dict[str, Any] = vars(self)["_values"]
+        return values
+
+    def _written(self) -> dict[str, Any]:
+        """The values as the user gave them."""
+        return {key: self._settings[key].written(value) for key, value in self._values.items()}
+
+    def _replaced(self, changes: Mapping[str, Any]) -> Self:
+        made: Self = rebuild(type(self), self._values | dict(changes))
+        return made
+
+    def __setattr__(self, key: str, value: object) -> None:
+        raise AttributeError(
+            f"A {type(self).__name__} cannot be changed. "
+            f"Make a new one, or call model.replace({{'<name>.{key}': value}})."
+        )
+
+    def __delattr__(self, key: str) -> None:
+        self.__setattr__(key, None)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and isinstance(other, Configured) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self._values.values()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuild, (type(self), self._written())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self._written().items())})"
+
+
+def declared(cls: type) -> dict[str, Any]:
+    """A class's attributes, inherited ones first, in the order written."""
+    return {key: value for base in reversed(cls.__mro__) for key, value in vars(base).items()}
+
+
+def rebuild(cls: type[Configured], values: Mapping[str, Any]) -> Any:
+    """An instance with these values, whatever arguments a subclass's own ``__init__`` takes."""
+    made = object.__new__(cls)
+    made._configure(values)
+    return made

@@ -1,0 +1,201 @@
+"""Run a model: read the request, then step in short bursts, watching for a blow-up or an interrupt."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.core import resources, stored
+from atmotoy.core.assembly import Assembly
+from atmotoy.core.engine import loop
+from atmotoy.core.engine.machine import Machine, Tendencies, build, memory_needed
+from atmotoy.core.engine.program import Program
+from atmotoy.core.errors import BlowUpError, ModelError, RunInterrupted, unknown
+from atmotoy.core.grid import shape_of
+from atmotoy.core.output import Output, sample_size
+from atmotoy.core.progress import progress_bar
+from atmotoy.core.schedule import DAY, Schedule, make_schedule
+from atmotoy.core.start import full_state, read_start
+from atmotoy.units import Measure, QuantityLike, shown
+
+_BURST_SECONDS = 0.1  # compiled code cannot be interrupted, so this is how long Ctrl-C may take
+_MOST_CELLS_TO_BLAME = 50_000  # finding the component at fault takes a step in Python
+_WHERE_OUTPUT_IS = (
+    "The output so far is the exception's .dataset (sys.last_value.dataset at a prompt or in a notebook)."
+)
+
+
+def run(
+    assembly: Assembly,
+    timestep: Measure,
+    attributes: dict[str, Any],
+    duration: QuantityLike,
+    *,
+    output_every: QuantityLike | None,
+    seed: int | None,
+    initial: Any,
+    hold: str | Iterable[str],
+    variables: str | Iterable[str] | None,
+    compile: bool,
+    progress: bool | None,
+) -> xr.Dataset:
+    """See `Model.run`."""
+    names = assembly.default_output if variables is None else _names(variables, "variables", assembly.variables)
+    held = _names(hold, "hold", [state.name for state in assembly.states])
+    for option, value in (("compile", compile), ("progress", False if progress is None else progress)):
+        if not isinstance(value, bool | np.bool_):
+            raise ModelError(f"{option} must be True or False; got {shown(value)}.")
+    start = read_start(assembly, initial)
+    seed = start.seed if seed is None else _checked_seed(seed)
+    schedule = make_schedule(duration, output_every, timestep, start.seconds, 8 * sample_size(assembly, names))
+
+    # The default outputs are always computed, so that choosing among them compiles nothing.
+    outputs = {*assembly.default_output, *names}
+    program = Program(assembly, outputs)
+    _check_memory(program, names, schedule)
+    state = full_state(assembly, start, seed)
+    program, advance = build(program, outputs, compile=compile)
+    machine = Machine(program, seed)
+    machine.load(state)
+    attributes = attributes | {stored.SEED: seed, stored.STATE: " ".join(state.name for state in assembly.states)}
+    if held:
+        attributes[stored.HELD] = " ".join(held)
+    stepper = _Stepper(machine, advance, schedule, Output(program, names, schedule), held, seed)
+    return stepper.finish(attributes, None if progress is None else bool(progress))
+
+
+def _names(names: Any, option: str, known: Iterable[str]) -> list[str]:
+    if not isinstance(names, Iterable | None):
+        raise ModelError(f"{option} must be a list of names; got {shown(names)}.")
+    chosen = [names] if isinstance(names, str) else [] if names is None else list(names)
+    for name in chosen:
+        if not isinstance(name, str) or name not in known:
+            raise ModelError(unknown(f"{option}= cannot take", name, known))
+    return list(dict.fromkeys(chosen))
+
+
+def _checked_seed(seed: Any) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**63:
+        raise ModelError(f"seed must be a whole number from 0 to 2**63 - 1; got {shown(seed)}.")
+    return int(seed)
+
+
+def _check_memory(program: Program, names: list[str], schedule: Schedule) -> None:
+    output = 8 * (sample_size(program.assembly, names) + 1) * schedule.samples
+    working = 3 * memory_needed(program)  # the memory, its checkpoint, and the start state
+    free = resources.available_memory()
+    if output + working > free:
+        raise ModelError(
+            f"This run needs {output / 1e9:.3g} GB of memory for its {schedule.samples} samples of output and "
+            f"{working / 1e9:.2g} GB to work in, and {free / 1e9:.3g} GB is available. "
+            "Use a longer output_every, fewer variables=, a shorter duration or a coarser grid."
+        )
+
+
+class _Stepper:
+    def __init__(
+        self, machine: Machine, advance: loop.Advance, schedule: Schedule, output: Output, held: list[str], seed: int
+    ) -> None:
+        self.machine, self.advance, self.schedule, self.output, self.seed = machine, advance, schedule, output, seed
+        self.assembly = machine.program.assembly
+        self.swaps = machine.swaps(held)
+        self.clock = np.zeros(1, loop.CLOCK)
+        for name in ("first_step", "origin", "timestep", "steps", "every"):
+            self.clock[name] = getattr(schedule, name)
+
+    @property
+    def step(self) -> int:
+        return int(self.clock["step"][0])
+
+    def finish(self, attributes: dict[str, Any], progress: bool | None) -> xr.Dataset:
+        def dataset() -> xr.Dataset:
+            return self.output.dataset(int(self.clock["samples"][0]), attributes)
+
+        try:
+            with np.errstate(all="ignore"), progress_bar("Running", self.schedule.steps, progress) as report:
+                self._step_to_end(report)
+        except KeyboardInterrupt:
+            interrupt = RunInterrupted(f"The run was interrupted {self._when()}. {_WHERE_OUTPUT_IS}")
+            interrupt.dataset = dataset()
+            raise interrupt from None
+        except Exception as error:
+            vars(error)["dataset"] = dataset()
+            if not isinstance(error, BlowUpError):
+                error.add_note(f"The run stopped {self._when()}; compile=False shows the line. {_WHERE_OUTPUT_IS}")
+            raise
+        return dataset()
+
+    def _take(self, count: int) -> None:
+        machine, output = self.machine, self.output
+        self.advance(machine.memory, machine.table, self.swaps, output.records, output.buffer, self.clock, count)
+
+    def _step_to_end(self, report: Callable[[int], None]) -> None:
+        changing = (self.machine.memory, self.machine.table, self.clock, self.output.restart)
+        checkpoint = [array.copy() for array in changing]
+        count, failing = 1, False
+        while self.step < self.schedule.steps:
+            count = min(count, self.schedule.steps - self.step)
+            began = time.perf_counter()
+            self._take(count)
+            elapsed = time.perf_counter() - began
+            # What is not finite stays so, so looking after each burst misses nothing. Halving then finds the step.
+            if all(np.isfinite(self.machine.view(state.name)).all() for state in self.assembly.states):
+                for saved, array in zip(checkpoint, changing, strict=True):
+                    saved[...] = array
+                report(self.step)
+                if not failing:
+                    count = max(1, int(count * min(8, _BURST_SECONDS / max(elapsed, 1e-9))))
+            elif count == 1:
+                raise BlowUpError(self._describe_blow_up())
+            else:
+                for saved, array in zip(checkpoint, changing, strict=True):
+                    array[...] = saved
+                count, failing = count // 2, True
+        self._take(1)  # completes the last sample
+
+    def _when(self) -> str:
+        return f"at day {self.schedule.seconds(self.step) / DAY:.6g}, after {self.step} of {self.schedule.steps} steps"
+
+    def _describe_blow_up(self) -> str:
+        machine = self.machine
+        state = next(state for state in self.assembly.states if not np.isfinite(machine.view(state.name)).all())
+        values = machine.view(state.name)
+        cell = tuple(np.argwhere(~np.isfinite(values))[0]) if values.ndim else ()
+        axes = self.assembly.axes_of(state)
+        where = "".join(
+            f" at {axis.name} = {axis.positions()[i] / 1e3:g} km" for axis, i in zip(axes, cell, strict=True)
+        )
+        return (
+            f"The run blew up {self._when()}: {state.name!r} became {values[cell]}{where}.{self._blame(state.name, cell)} "
+            f"Check the signs of the tendencies, or try a shorter timestep. {_WHERE_OUTPUT_IS}"
+        )
+
+    def _blame(self, name: str, cell: tuple[int, ...]) -> str:
+        if math.prod(shape_of(self.assembly.axes)) > _MOST_CELLS_TO_BLAME:
+            return ""
+        machine, swapped = self.machine, set(self.swaps[:, 0])
+        before = {
+            state.name: machine.view(
+                state.name, "next" if machine.program.sampled(state).number in swapped else "value"
+            )
+            for state in self.assembly.states
+        }
+        with suppress(Exception):  # Python raises on some things that compiled code turns into NaN
+            tendencies = Tendencies(self.assembly, whole_arrays=True, seed=self.seed)
+            values = tendencies(
+                before, self.schedule.first_step + self.step - 1, float(self.schedule.seconds(self.step - 1))
+            )
+            sizes = {
+                share.owner.name: abs(values[share.name][cell])
+                for share in tendencies.shares
+                if share.tendency_of == name
+            }
+            return f" Its largest tendency there came from {max(sizes, key=lambda key: (np.isnan(sizes[key]), sizes[key]))}."
+        return ""

@@ -1,0 +1,238 @@
+"""Try each method with pint Quantities, and refuse one whose units are wrong."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from atmotoy.core.assembly import Assembly, Method
+from atmotoy.core.errors import ModelError
+from atmotoy.core.grid import Axes, coordinates, shape_of, shrunk
+from atmotoy.core.inputs import FIXED, Input, fixed_value
+from atmotoy.core.translation import Translator
+from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, registry, shown, split_quantity
+
+# A method is tried with departures of these sizes from the start values, to reach each side of its branches.
+_DEPARTURES = (1.0, -1.0, 1e-3, -1e-3, 30.0, -30.0, 1e3, -1e3, 1e6, 1e-7)
+_TRIAL_CELLS = 6
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+_CONSTANTS_HINT = 'A constant with a dimension must be a Parameter, or an at.units.quantity("...") outside the method.'
+
+
+@cache
+def _probe_type() -> type:
+    """A Quantity whose zero suits any unit, as the 0 that ``max(q, 0)`` can return must."""
+    base = registry().Quantity
+
+    def lenient(name: str) -> Callable[[Any, Any], Any]:
+        def operate(left: Any, right: Any) -> Any:
+            if is_quantity(right) and _is_zero(right):
+                right = right.magnitude
+            elif _is_zero(left):
+                left = type(left)(left.magnitude, right.units if is_quantity(right) else "")
+            return getattr(base, name)(left, right)
+
+        return operate
+
+    names = ("add", "radd", "iadd", "sub", "rsub", "isub", "lt", "le", "gt", "ge")
+    return type("Quantity", (base,), {f"__{name}__": lenient(f"__{name}__") for name in names})
+
+
+def _is_zero(value: Any) -> bool:
+    return isinstance(value.magnitude, int | float) and value.magnitude == 0
+
+
+class _WithUnits(Translator):
+    def quantity(self, magnitude: Any, unit: Unit) -> Any:
+        return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension else magnitude
+
+
+@cache
+def _pint_units(unit: Unit) -> Any:
+    return unit.attach(1.0).units
+
+
+class _OutOfRange(Exception):
+    """The made-up inputs were ones that the method cannot take."""
+
+
+def check_units(assembly: Assembly) -> None:
+    """Raise if any method's units are wrong, or if it would give other numbers without them."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("error", "The unit of the quantity is stripped")
+        for method in assembly.methods:
+            if method.purpose.check_units:
+                _Trials(assembly, method).run()
+
+
+class _Trials:
+    def __init__(self, assembly: Assembly, method: Method) -> None:
+        self.assembly, self.method = assembly, method
+        self.translator = _WithUnits()
+        self.with_units = self.translator.bind(method.component, method.function)
+        self.with_floats = Translator().bind(method.component, method.function)
+
+    def run(self) -> None:
+        few = shrunk(self.assembly.axes, _TRIAL_CELLS)
+        failure: BaseException | None = None
+        # A whole-array method may index a cell that the small grid lacks.
+        for axes in dict.fromkeys([few, self.assembly.axes] if self.method.kind == "whole_array" else [few]):
+            zeros = []
+            passed = False
+            for trial, departure in enumerate(_DEPARTURES):
+                try:
+                    result = self._attempt(axes, trial, departure)
+                except _OutOfRange as error:
+                    failure = failure or error.__cause__
+                    continue
+                if is_quantity(result) and _is_zero(result) and not self._fits(result):
+                    zeros.append(result)  # right only if another trial shows it to come from a bare 0
+                    continue
+                passed = True
+                if not self.translator.branches:
+                    break
+            if passed:
+                return
+            if zeros:
+                raise self._wrong_units(zeros[0])
+        raise self._failed(failure) from failure
+
+    def _attempt(self, axes: Axes, trial: int, departure: float) -> Any:
+        def values() -> dict[str, Any]:
+            inputs = enumerate(self.method.inputs.items())
+            return {
+                name: self._made_up(wanted, axes, departure, trial * 7 + place * (trial + 1))
+                for place, (name, wanted) in inputs
+            }
+
+        quantities = {
+            name: self.translator.quantity(value, self.method.inputs[name].unit) for name, value in values().items()
+        }
+        result = self._call_with_units(quantities)
+        self._check_result(result)
+        floats = values()
+        try:
+            plain = self.with_floats(**floats)
+        except Exception as error:
+            if _is_out_of_range(error):
+                raise _OutOfRange from error
+            raise ModelError(
+                f"{self.method.title} works with Quantities but not with the SI floats that a run gives it "
+                f"({type(error).__name__}: {error}). Leave out pint's own methods, such as .to() and .magnitude."
+            ) from error
+        if self.method.kind == "whole_array":
+            pairs = [(quantities[name], floats[name]) for name in self._written_arguments()]
+        else:
+            pairs = [(result, plain)]
+        for checked, unchecked in pairs:
+            if is_quantity(unchecked):
+                raise UnitError(f"{self.method.title} makes a Quantity as it runs. {_CONSTANTS_HINT}")
+            if not np.allclose(
+                getattr(checked, "magnitude", checked), unchecked, rtol=1e-6, atol=1e-300, equal_nan=True
+            ):
+                raise ModelError(
+                    f"{self.method.title} gave two results for the same inputs, and must be a pure function of them. "
+                    "For noise, take an argument named random_uniform or random_normal."
+                )
+        return result
+
+    def _written_arguments(self) -> list[str]:
+        inputs = self.method.inputs.items()
+        return [name for name, wanted in inputs if wanted.form == "value" and wanted.variable in self.method.targets]
+
+    def _made_up(self, wanted: Input, axes: Axes, departure: float, seed: int) -> Any:
+        """A value for one input: irregular, so that terms do not cancel, and the same on every call."""
+        if wanted.form in FIXED:
+            return np.float64(fixed_value(wanted, self.assembly.axes, self.assembly.timestep))
+        variable = self.assembly.variables.get(wanted.variable)
+        whole = self.method.kind == "whole_array" and wanted.form in ("value", "coordinate")
+        written = whole and wanted.variable in self.method.targets
+        shape = shape_of(axes) if whole and not (variable and variable.scalar) else ()
+        spread = (np.arange(seed + 1, seed + 1 + math.prod(shape)) * _GOLDEN_RATIO % 1).reshape(shape)
+        if wanted.form == "coordinate":
+            axis = self.assembly.axes[wanted.axis]
+            value = coordinates(axes)[axis.name] if whole else np.floor(spread * axis.size) * axis.spacing
+        elif wanted.form == "random_uniform":
+            value = spread
+        elif wanted.form == "time":
+            value = abs(departure) * 1e3 * (0.5 + spread)
+        else:
+            start = variable.start if variable and wanted.form in ("value", "mean", "neighbour") else 0.0
+            value = start + departure * (0.5 + spread)
+        if written:
+            return np.atleast_1d(value if variable and variable.role else np.zeros(shape))
+        if not shape:
+            return np.float64(value)
+        value.flags.writeable = False
+        return value
+
+    def _call_with_units(self, quantities: dict[str, Any]) -> Any:
+        import pint
+
+        try:
+            return self.with_units(**quantities)
+        except Exception as error:
+            if "different registries" in str(error):
+                raise UnitError(f"{self.method.title} makes a Quantity as it runs. {_CONSTANTS_HINT}") from error
+            if isinstance(error, pint.PintError | pint.UnitStrippedWarning) or "Cannot compare" in str(error):
+                raise UnitError(
+                    f"{self.method.title} mixes units: {error}. {_CONSTANTS_HINT} "
+                    "Use np.sqrt, not math.sqrt, on a value with a dimension."
+                ) from error
+            if "read-only" in str(error):
+                raise ModelError(
+                    f"{self.method.title} changes an array that it may only read. "
+                    "It can write only the variables named in @at.whole_array(...)."
+                ) from error
+            if _is_out_of_range(error):
+                raise _OutOfRange from error
+            raise self._failed(error) from error
+
+    def _check_result(self, result: Any) -> None:
+        if self.method.kind == "whole_array":
+            if result is not None:
+                raise ModelError(f"{self.method.title} must write in place, as in 'name[:] = ...', and return nothing.")
+            return
+        magnitude = np.asarray(getattr(result, "magnitude", result))
+        if magnitude.ndim or magnitude.dtype.kind not in "biuf":
+            if magnitude.dtype.kind == "c":  # a root of a made-up negative number
+                raise _OutOfRange from ArithmeticError("the result is complex")
+            raise ModelError(f"{self.method.title} must return one number on every path; got {shown(result)}.")
+        unitless_by_nature = magnitude == 0 or (not is_quantity(result) and not np.isfinite(magnitude))
+        if self.method.kind != "requirement" and not unitless_by_nature and not self._fits(result):
+            raise self._wrong_units(result)
+
+    def _expected(self) -> Unit:
+        unit = self.assembly.variables[self.method.targets[0]].unit
+        return unit / parse_unit("s") if self.method.kind == "tendency" else unit
+
+    def _fits(self, result: Any) -> bool:
+        return _unit_of(result).matches(self._expected())
+
+    def _wrong_units(self, result: Any) -> UnitError:
+        target, got, expected = self.method.targets[0], _unit_of(result), self._expected()
+        meaning = f"the units of {target!r}" + (" per second" if self.method.kind == "tendency" else "")
+        return UnitError(
+            f"{self.method.title} returns {got.base if got.dimension else 'a plain number'}, but must return "
+            f"{expected}: {meaning}. The formula lacks a factor in {(expected / got).base}."
+        )
+
+    def _failed(self, error: BaseException | None) -> ModelError:
+        return ModelError(
+            f"{self.method.title} failed when it was tried with pint Quantities ({type(error).__name__}: {error}). "
+            "If the code is right and only pint cannot run it, give its decorator check_units=False."
+        )
+
+
+def _unit_of(value: Any) -> Unit:
+    return split_quantity(value)[1] if is_quantity(value) else Unit()
+
+
+def _is_out_of_range(error: Exception) -> bool:
+    return isinstance(error, ArithmeticError | AssertionError | IndexError | RuntimeError | ValueError)
