@@ -17,6 +17,8 @@ from atmotoy.units import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import QuadMesh
+    from matplotlib.image import AxesImage
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = {
@@ -27,6 +29,7 @@ _COLOURS = {
     "residual": "k",
 }
 _COLOURED_RANGE = (0.5, 99.5)  # percentiles, so that a few storms do not wash out the rest
+_FAINTEST_POWER = 1e-8  # of the peak; rounding error would stretch the axis over tens of decades
 _LONGEST_LABEL = 60
 
 
@@ -104,7 +107,7 @@ class Plots:
         """A field on a line, with distance across and time upward, and its colour bar.
 
         A field of both signs gets a diverging map centred on zero. The colours span all but the most extreme 0.5%
-        of values at each end. Other keywords, such as ``cmap``, ``vmin`` and ``vmax``, go to ``pcolormesh``.
+        of values at each end. Other keywords, such as ``cmap``, ``vmin`` and ``vmax``, go to matplotlib.
         """
         field = self._find(name)
         clock, line = require_axis(field, "time"), horizontal_axes(field)[0]
@@ -118,7 +121,14 @@ class Plots:
         times, values = _mesh(clock, values, 0)
         places, values = _mesh(line, values, 1)
         ax = _axes(ax)
-        mesh = ax.pcolormesh(places, times, values, **{"rasterized": True, **defaults, **style})
+        mesh: AxesImage | QuadMesh
+        if clock.even and line.even:
+            # An image averages the cells under a pixel, where a mesh would show one and lose narrow storms.
+            image = {"origin": "lower", "aspect": "auto", "extent": (places[0], places[-1], times[0], times[-1])}
+            mesh = ax.imshow(values, **(defaults | image | style))
+        else:
+            mesh = ax.pcolormesh(places, times, values, **(defaults | {"rasterized": True} | style))
+        ax.set(xlim=(places.min(), places.max()), ylim=(times.min(), times.max()))
         low, high = mesh.get_clim()
         beyond = int((values < low).any()) + 2 * int((values > high).any())
         bar = ax.figure.colorbar(mesh, ax=ax, extend=("neither", "min", "max", "both")[beyond])
@@ -141,9 +151,9 @@ class Plots:
         ax = _axes(ax)
         for name, colour in _COLOURS.items():
             ax.plot(clock.values, terms[name].to_numpy(), ":" if name == "residual" else "-", color=colour, label=name)
-        ax.margins(x=0)
+        ax.margins(x=0, y=0.2)  # room for the legend
         ax.grid(axis="y", color="0.9")
-        ax.legend(ncols=3, frameon=False, fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1))
+        ax.legend(ncols=3, frameon=False, fontsize="small", loc="upper center", columnspacing=1, handlelength=1.2)
         units = unit_text(terms["tendency"])
         return _label(
             ax, _axis_caption(clock), _caption("APE growth rate" if units == "day-1" else "APE budget", units)
@@ -162,4 +172,7 @@ class Plots:
         ax = _axes(ax)
         ax.plot(power["wavelength"].to_numpy(), np.where(values > 0, values, np.nan), **style)
         ax.set(xscale="log", yscale="log")
+        floor = values.max() * _FAINTEST_POWER
+        if ax.get_ylim()[0] < floor:
+            ax.set_ylim(floor, 3 * max(np.nanmax(each.get_ydata()) for each in ax.lines))
         return _label(ax, "wavelength (km)", _caption(power.attrs["long_name"], power.attrs["units"]))

@@ -46,7 +46,7 @@ def _periodicity(axis: Axis) -> str:
         return "periodic"
     if axis.period is not None:
         return "not periodic, as it does not span exactly one period"
-    return "not periodic, as nothing says that it is"
+    return "not periodic, as it is not marked as periodic"
 
 
 def _lacks_units(variable: xr.Variable) -> bool:
