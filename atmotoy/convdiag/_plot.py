@@ -124,10 +124,11 @@ class Plots:
         mesh: AxesImage | QuadMesh
         if clock.even and line.even:
             # An image averages the cells under a pixel, where a mesh would show one and lose narrow storms.
-            image = {"origin": "lower", "aspect": "auto", "extent": (places[0], places[-1], times[0], times[-1])}
-            mesh = ax.imshow(values, **(defaults | image | style))
+            defaults.update(origin="lower", aspect="auto", extent=(places[0], places[-1], times[0], times[-1]))
+            mesh = ax.imshow(values, **(defaults | style))
         else:
-            mesh = ax.pcolormesh(places, times, values, **(defaults | {"rasterized": True} | style))
+            defaults.update(rasterized=True)
+            mesh = ax.pcolormesh(places, times, values, **(defaults | style))
         ax.set(xlim=(places.min(), places.max()), ylim=(times.min(), times.max()))
         low, high = mesh.get_clim()
         beyond = int((values < low).any()) + 2 * int((values > high).any())
