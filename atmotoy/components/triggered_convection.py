@@ -9,7 +9,7 @@ from atmotoy.core.declarations import Field, State, diagnostic, initial, require
 from atmotoy.core.parameter import Parameter
 
 _NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the threshold
-_BLOCK = 64  # cells searched at once for a storm
+_BLOCK = 32  # cells searched at once for a storm
 
 
 class TriggeredConvection(Component):
@@ -69,21 +69,19 @@ class TriggeredConvection(Component):
     ) -> None:
         cells = len(phi)
         radius = float(self.radius / spacing)
-        reach = min(int(radius), cells // 2)
-        for first in range(0, cells, _BLOCK):
-            last = min(first + _BLOCK, cells)
-            if not _any_storm(phi[first:last], storm_age[first:last], self.threshold):
-                continue
-            for centre in range(first, last):
-                age = storm_age[centre]
-                if age == 0 and not phi[centre] > self.threshold:
-                    continue
-                storm_count[0] += age == 0
-                life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
-                peak = self.amplitude / (self.radius * self.duration) * life_cycle
-                for offset in range(-reach, reach + 1):
-                    convective_heating[(centre + offset) % cells] -= peak * (1 - (offset / radius) ** 2)
-                storm_age[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
+        reach = min(math.ceil(radius) - 1, cells // 2)
+        centre = _next_storm(phi, storm_age, self.threshold, 0)
+        while centre < cells:
+            age = storm_age[centre]
+            storm_count[0] += age == 0
+            life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
+            peak = self.amplitude / (self.radius * self.duration) * life_cycle
+            for offset in range(-reach, reach + 1):
+                # A negative index wraps around by itself.
+                cell = centre + offset if centre + offset < cells else centre + offset - cells
+                convective_heating[cell] -= peak * (1 - (offset / radius) ** 2)
+            storm_age[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
+            centre = _next_storm(phi, storm_age, self.threshold, centre + 1)
 
     @diagnostic("m^3/s^2", output=False, long_name="mass that one storm removes")
     def storm_mass(self, timestep: float, spacing: float) -> float:
@@ -103,9 +101,15 @@ class TriggeredConvection(Component):
         return 2 * self.radius <= domain_length
 
 
-def _any_storm(phi: np.ndarray, storm_age: np.ndarray, threshold: float) -> bool:
-    """Storms are few, and a count without branches rules out a block of cells many times faster than a visit."""
-    count = 0
-    for cell in range(min(len(phi), len(storm_age))):
-        count += (phi[cell] > threshold) | (storm_age[cell] != 0)
-    return count > 0
+def _next_storm(phi: np.ndarray, storm_age: np.ndarray, threshold: float, start: int) -> int:
+    """The first cell from `start` on that has a storm or starts one; the number of cells if there is none."""
+    for first in range(start, len(phi), _BLOCK):
+        phis, ages = phi[first : first + _BLOCK], storm_age[first : first + _BLOCK]
+        found = _BLOCK
+        # Storms are few. With no early exit, and lengths known to agree, a block takes a few vector instructions.
+        if len(phis) == len(ages):
+            for cell in range(len(phis)):
+                found = min(found, cell if (phis[cell] > threshold) | (ages[cell] != 0) else _BLOCK)
+        if found < _BLOCK:
+            return first + found
+    return len(phi)

@@ -26,7 +26,7 @@ class Axis:
     """What the neighbours at lower and higher index are called."""
 
     def positions(self) -> NDArray[np.float64]:
-        return np.arange(self.size) * self.spacing
+        return np.arange(self.size, dtype=np.float64) * self.spacing
 
 
 Axes = tuple[Axis, ...]

@@ -35,10 +35,15 @@ class Input:
     """One thing that a method can ask for."""
 
     form: Form
-    unit: Unit
+    plain_unit: Unit
     variable: str = ""
     axis: int = 0
     shift: int = 0
+
+    @property
+    def unit(self) -> Unit:
+        derivatives = {"gradient": 1, "laplacian": 2}.get(self.form)
+        return self.plain_unit / parse_unit("m") ** derivatives if derivatives else self.plain_unit
 
 
 def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
@@ -52,8 +57,8 @@ def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
         inputs["spacing"] = Input("spacing", metre, axis=number)
         inputs["domain_length"] = Input("domain_length", metre, axis=number)
         for name, unit in units.items():
-            inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit / metre, name, number)
-            inputs[f"{name}_laplacian"] = Input("laplacian", unit / metre**2, name)
+            inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit, name, number)
+            inputs[f"{name}_laplacian"] = Input("laplacian", unit, name)
             for side, shift in zip(axis.sides, (-1, 1), strict=True):
                 inputs[f"{name}_{side}"] = Input("neighbour", unit, name, number, shift)
     return inputs | {name: Input("value", unit, name) for name, unit in units.items()}

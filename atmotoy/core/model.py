@@ -199,7 +199,7 @@ class Model:
     def __add__(self, other: Component | Iterable[Component]) -> Model:
         """A copy with one more component, or with a list of them."""
         added = other if isinstance(other, Iterable) and not isinstance(other, str) else [other]
-        return type(self)([*self._components, *added], **self._settings())  # type: ignore[list-item]
+        return type(self)([*self._components, *added], **self._settings())
 
     def __getitem__(self, name: str) -> Any:
         """The component of this name."""

@@ -16,7 +16,7 @@ from atmotoy.core.engine.program import Program
 from atmotoy.core.grid import Axis, shape_of
 from atmotoy.core.schedule import Schedule
 
-_SAMPLINGS = {"snapshot": loop.SNAPSHOT, "mean": loop.MEAN, "sum": loop.SUM}
+_SAMPLINGS = {"snapshot": loop.DIAGNOSTIC, "mean": loop.MEAN, "sum": loop.SUM}
 _KILOMETRE = 1e3
 _RESTART_ROWS = 2  # so that the last complete sample survives an interrupt during the next
 
@@ -40,7 +40,8 @@ class Output:
         ).items():
             variable = self._assembly.variables[name]
             entry = program.sampled(variable)
-            records.append((_SAMPLINGS[variable.sampling], entry.number, entry.size, end, rows))
+            kind = loop.STATE if variable.role else _SAMPLINGS[variable.sampling]
+            records.append((kind, entry.number, entry.size, end, rows))
             self._places[name] = slice(end, end + rows * entry.size), rows
             end += rows * entry.size
         self.records = np.array(records, np.int64).reshape(-1, 5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
 import time
@@ -57,17 +58,16 @@ def run(
     schedule = make_schedule(duration, output_every, timestep, start.seconds, 8 * sample_size(assembly, names))
 
     # The default outputs are always computed, so that choosing among them compiles nothing.
-    outputs = {*assembly.default_output, *names}
-    program = Program(assembly, outputs)
+    program = Program(assembly, {*assembly.default_output, *names}, held)
     _check_memory(program, names, schedule)
     state = full_state(assembly, start, seed)
-    program, advance = build(program, outputs, compile=compile)
+    program, advance = build(program, compile=compile)
     machine = Machine(program, seed)
     machine.load(state)
     attributes = attributes | {stored.SEED: seed, stored.STATE: " ".join(state.name for state in assembly.states)}
     if held:
         attributes[stored.HELD] = " ".join(held)
-    stepper = _Stepper(machine, advance, schedule, Output(program, names, schedule), held, seed)
+    stepper = _Stepper(machine, advance, schedule, Output(program, names, schedule), seed)
     return stepper.finish(attributes, None if progress is None else bool(progress))
 
 
@@ -100,12 +100,10 @@ def _check_memory(program: Program, names: list[str], schedule: Schedule) -> Non
 
 
 class _Stepper:
-    def __init__(
-        self, machine: Machine, advance: loop.Advance, schedule: Schedule, output: Output, held: list[str], seed: int
-    ) -> None:
+    def __init__(self, machine: Machine, advance: loop.Advance, schedule: Schedule, output: Output, seed: int) -> None:
         self.machine, self.advance, self.schedule, self.output, self.seed = machine, advance, schedule, output, seed
         self.assembly = machine.program.assembly
-        self.swaps = machine.swaps(held)
+        self.swaps = machine.program.swaps()
         self.clock = np.zeros(1, loop.CLOCK)
         for name in ("first_step", "origin", "timestep", "steps", "every"):
             self.clock[name] = getattr(schedule, name)
@@ -137,7 +135,7 @@ class _Stepper:
         self.advance(machine.memory, machine.table, self.swaps, output.records, output.buffer, self.clock, count)
 
     def _step_to_end(self, report: Callable[[int], None]) -> None:
-        changing = (self.machine.memory, self.machine.table, self.clock, self.output.restart)
+        changing: tuple[Any, ...] = (self.machine.memory, self.machine.table, self.clock, self.output.restart)
         checkpoint = [array.copy() for array in changing]
         count, failing = 1, False
         while self.step < self.schedule.steps:
@@ -153,7 +151,9 @@ class _Stepper:
                 if not failing:
                     count = max(1, int(count * min(8, _BURST_SECONDS / max(elapsed, 1e-9))))
             elif count == 1:
-                raise BlowUpError(self._describe_blow_up())
+                before = copy.copy(self.machine)
+                before.memory, before.table = checkpoint[:2]
+                raise BlowUpError(self._describe_blow_up(before))
             else:
                 for saved, array in zip(checkpoint, changing, strict=True):
                     array[...] = saved
@@ -163,7 +163,7 @@ class _Stepper:
     def _when(self) -> str:
         return f"at day {self.schedule.seconds(self.step) / DAY:.6g}, after {self.step} of {self.schedule.steps} steps"
 
-    def _describe_blow_up(self) -> str:
+    def _describe_blow_up(self, before: Machine) -> str:
         machine = self.machine
         state = next(state for state in self.assembly.states if not np.isfinite(machine.view(state.name)).all())
         values = machine.view(state.name)
@@ -172,30 +172,26 @@ class _Stepper:
         where = "".join(
             f" at {axis.name} = {axis.positions()[i] / 1e3:g} km" for axis, i in zip(axes, cell, strict=True)
         )
+        blame = self._blame(before, state.name, cell)
         return (
-            f"The run blew up {self._when()}: {state.name!r} became {values[cell]}{where}.{self._blame(state.name, cell)} "
+            f"The run blew up {self._when()}: {state.name!r} became {values[cell]}{where}.{blame} "
             f"Check the signs of the tendencies, or try a shorter timestep. {_WHERE_OUTPUT_IS}"
         )
 
-    def _blame(self, name: str, cell: tuple[int, ...]) -> str:
+    def _blame(self, before: Machine, name: str, cell: tuple[int, ...]) -> str:
         if math.prod(shape_of(self.assembly.axes)) > _MOST_CELLS_TO_BLAME:
             return ""
-        machine, swapped = self.machine, set(self.swaps[:, 0])
-        before = {
-            state.name: machine.view(
-                state.name, "next" if machine.program.sampled(state).number in swapped else "value"
-            )
-            for state in self.assembly.states
-        }
+        state = {each.name: before.view(each.name) for each in self.assembly.states}
         with suppress(Exception):  # Python raises on some things that compiled code turns into NaN
             tendencies = Tendencies(self.assembly, whole_arrays=True, seed=self.seed)
             values = tendencies(
-                before, self.schedule.first_step + self.step - 1, float(self.schedule.seconds(self.step - 1))
+                state, self.schedule.first_step + self.step - 1, float(self.schedule.seconds(self.step - 1))
             )
             sizes = {
                 share.owner.name: abs(values[share.name][cell])
                 for share in tendencies.shares
                 if share.tendency_of == name
             }
-            return f" Its largest tendency there came from {max(sizes, key=lambda key: (np.isnan(sizes[key]), sizes[key]))}."
+            largest = max(sizes, key=lambda key: (np.isnan(sizes[key]), sizes[key]))
+            return f" Its largest tendency there came from {largest}."
         return ""

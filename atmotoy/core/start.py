@@ -73,7 +73,9 @@ def _evaluate(assembly: Assembly, method: Method, variable: Variable, seed: int)
             else:
                 inputs[name] = fixed_value(wanted, assembly.axes, assembly.timestep)
         function = Translator().bind(method.component, method.function)
-        return np.vectorize(lambda **point: function(**point), otypes=[float])(**inputs) if inputs else function()
+        points = zip(*(np.broadcast_to(values, shape).flat for values in inputs.values()), strict=True)
+        results = [function(**dict(zip(inputs, point, strict=True))) for point in points]
+        return np.reshape(results, shape) if inputs else function()
 
 
 def _from_dataset(assembly: Assembly, states: dict[str, Variable], dataset: xr.Dataset) -> Start:

@@ -71,7 +71,8 @@ def read_model(dataset: xr.Dataset, classes: Iterable[type[Component]]) -> tuple
         raise ModelError(f"Pass a Dataset; got {shown(dataset)}. Open a file with xarray.open_dataset first.")
     check_format(dataset)
     known = {_class_name(cls): cls for cls in _built_in(Configured)}
-    for cls in [classes] if isinstance(classes, type | Component) else classes:
+    passed: Any = [classes] if isinstance(classes, type | Component | str) else classes
+    for cls in passed:
         if not (isinstance(cls, type) and issubclass(cls, Component)):
             raise ModelError(f"components= takes Component classes, not instances or names; got {shown(cls)}.")
         known[_class_name(cls)] = cls

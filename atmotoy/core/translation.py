@@ -28,12 +28,11 @@ _LIBRARIES = {"numba", "numpy", "pint", "scipy", *sys.stdlib_module_names} - {"_
 
 @dataclass(frozen=True)
 class Usage:
-    """The names that a function's code looks up, and whether it branches or loops."""
+    """The names that a function's code looks up, and whether it branches."""
 
     globals: frozenset[str]
     attributes: frozenset[str]
     branches: bool
-    loops: bool
 
 
 @lru_cache(maxsize=4096)
@@ -48,7 +47,6 @@ def usage(code: CodeType) -> Usage:
         names.union(*(each.globals for each in inner)),
         attributes.union(*(each.attributes for each in inner)),
         any("JUMP" in step.opname for step in steps) or any(each.branches for each in inner),
-        any(step.opname == "FOR_ITER" or "BACKWARD" in step.opname for step in steps),
     )
 
 

@@ -155,6 +155,7 @@ class _Trials:
         written = whole and wanted.variable in self.method.targets
         shape = shape_of(axes) if whole and not (variable and variable.scalar) else ()
         spread = (np.arange(seed + 1, seed + 1 + math.prod(shape)) * _GOLDEN_RATIO % 1).reshape(shape)
+        value: Any
         if wanted.form == "coordinate":
             axis = self.assembly.axes[wanted.axis]
             value = coordinates(axes)[axis.name] if whole else np.floor(spread * axis.size) * axis.spacing

@@ -92,7 +92,7 @@ class Unit:
         return self * other**-1
 
     def __pow__(self, exponent: float | Fraction) -> Unit:
-        power = Fraction(exponent).limit_denominator(1000)
+        power = Fraction(exponent).limit_denominator(1000) if isinstance(exponent, float) else Fraction(exponent)
         return Unit(
             tuple((symbol, each * power) for symbol, each in self.dimension),
             Fraction(self.factor**power),

@@ -19,7 +19,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import serialize, types
+from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
@@ -27,8 +27,9 @@ from numba.core.registry import cpu_target
 from atmotoy.core.engine import cache, kernels, loop
 from atmotoy.core.engine.fingerprint import Fingerprint
 from atmotoy.core.engine.selves import SelfMaker
-from atmotoy.core.translation import Translator, usage
+from atmotoy.core.translation import Translator
 
+types: Any = numba.types
 _FLOATS, _INTEGERS, _ROWS = types.float64[::1], types.int64[::1], types.int64[:, ::1]
 STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64)
 LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], types.int64)
@@ -107,23 +108,38 @@ class _ToMachineCode(Translator):
         # The linker merges functions of one name, even from different models, and loading imports their module.
         copy.__qualname__ = f"{copy.__name__}_{self._key}_{len(self._copies)}"
         copy.__module__ = copy.__globals__["__name__"] = __name__
-        inline = not generated and not usage(copy.__code__).loops
-        return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=inline, **_OPTIONS)(copy)
+        return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=True, **_OPTIONS)(copy)
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
         if value is kernels.index:
             return np.uint64
+        if value is kernels.borrowed:
+            return _borrowed
         if not isinstance(value, SelfMaker):
             return super().value(value, attributes)
         if value not in self._selves:
             fields = (*value.numbers, *value.constants)
-            made: Any = namedtuple(f"Self{len(self._selves)}", [f"field{n}" for n in range(len(fields))])  # type: ignore[misc]
+            made = _record_class(f"Self{len(self._selves)}", len(fields))
             made._fields = fields  # set afterwards, because namedtuple refuses a leading underscore
             self._selves[value] = made
             made._atmotoy_methods = {name: self.function(method).py_func for name, method in value.methods.items()}
             for name in value.methods:
                 _teach_method(name)
         return self._selves[value]
+
+
+def _record_class(name: str, length: int) -> Any:
+    return namedtuple(name, [f"field{number}" for number in range(length)])
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _borrowed(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        fields = context.make_array(array)(context, builder, arguments[0])
+        fields.meminfo = fields.meminfo.type(None)
+        return fields._getvalue()
+
+    return array(array), generate
 
 
 @remembered

@@ -19,6 +19,11 @@ def index(position: int) -> int:
     return position
 
 
+def borrowed(array: Any) -> Any:
+    """An array that outlives its use. Compiled, its slices then skip reference counting, which is atomic and slow."""
+    return array
+
+
 def fill(memory: Floats, start: int, size: int) -> None:
     for i in range(size):
         memory[index(start + i)] = 0.0

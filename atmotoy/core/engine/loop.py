@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from atmotoy.core.engine.kernels import Floats, Integers, copy, fill, index
+from atmotoy.core.engine.kernels import Floats, Integers, borrowed, copy, fill, index
 
 Stage = Callable[[Floats, Integers, int, float], None]
 """Takes the memory, the table of where things are in it, the step's number and the time."""
@@ -24,25 +24,23 @@ CLOCK = np.dtype(
     ]
 )
 
-SNAPSHOT, MEAN, SUM = range(3)
+DIAGNOSTIC, STATE, MEAN, SUM = range(4)
 
 
-def record_totals(memory: Floats, table: Integers, records: Integers, output: Floats, sample: int, steps: int) -> None:
+def record(
+    memory: Floats, table: Integers, records: Integers, output: Floats, sample: int, steps: int, diagnostics: bool
+) -> None:
+    """Sample either the diagnostics, or the state and the totals over the last `steps` steps."""
     for r in range(records.shape[0]):
-        if records[r, 0] != SNAPSHOT:
-            source, size = table[records[r, 1]], records[r, 2]
+        kind, source, size = records[r, 0], table[records[r, 1]], records[r, 2]
+        if (kind == DIAGNOSTIC) == diagnostics:
             target = records[r, 3] + sample % records[r, 4] * size
-            divisor = max(steps, 1) if records[r, 0] == MEAN else 1
-            for i in range(size):
-                output[index(target + i)] = memory[index(source + i)] / divisor
-            fill(memory, source, size)
-
-
-def record_snapshots(memory: Floats, table: Integers, records: Integers, output: Floats, sample: int) -> None:
-    for r in range(records.shape[0]):
-        if records[r, 0] == SNAPSHOT:
-            size = records[r, 2]
-            copy(output, records[r, 3] + sample % records[r, 4] * size, memory, table[records[r, 1]], size)
+            copy(output, target, memory, source, size)
+            if kind == MEAN and steps > 1:
+                for i in range(size):
+                    output[index(target + i)] /= steps
+            if kind >= MEAN:
+                fill(memory, source, size)
 
 
 def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
@@ -60,20 +58,21 @@ def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
         """Take `count` steps.
 
         Each row of `swaps` has the table entries of a state variable's present and next values. Each row of
-        `records` has a sampling, a table entry, a size, a place in `output`, and how many samples fit there.
+        `records` has a kind, a table entry, a size, a place in `output`, and how many samples fit there.
         A sample's diagnostics come from the step that starts at its time, so a run takes one step past its end.
         """
+        memory, table, records, output = borrowed(memory), borrowed(table), borrowed(records), borrowed(output)
         clock = clocks[0]
         prepare(memory, table, clock["first_step"], clock["origin"])
         for step in range(clock["step"], clock["step"] + count):
             sample = clock["samples"]
             due = step == min(sample * clock["every"], clock["steps"])
             if due:
-                record_totals(memory, table, records, output, sample, step - (sample - 1) * clock["every"])
+                record(memory, table, records, output, sample, step - (sample - 1) * clock["every"], False)
             number = clock["first_step"] + step
             evaluate(memory, table, number, clock["origin"] + number * clock["timestep"])
             if due:
-                record_snapshots(memory, table, records, output, sample)
+                record(memory, table, records, output, sample, 0, True)
                 clock["samples"] = sample + 1
             for s in range(swaps.shape[0]):
                 now, then = swaps[s, 0], swaps[s, 1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,15 @@ from atmotoy.core.errors import CompilationWarning
 from atmotoy.core.grid import shape_of
 from atmotoy.core.translation import Translator
 
-_CACHE_LINE = 8  # numbers
+_CACHE_LINE, _PAGE = 8, 512  # numbers
 
 
 def _padded(entry: Entry) -> int:
-    return -(-entry.size // _CACHE_LINE) * _CACHE_LINE
+    """The room for an entry. Large ones are staggered by an eighth of a page, because a processor stalls on a load
+    that has nearly the same place in its page as a store before it."""
+    if entry.size < _PAGE:
+        return -(-entry.size // _CACHE_LINE) * _CACHE_LINE
+    return entry.size + (_PAGE // 8 - entry.size) % _PAGE
 
 
 def memory_needed(program: Program) -> int:
@@ -35,10 +39,11 @@ class Machine:
     def __init__(self, program: Program, seed: int = 0) -> None:
         self.program = program
         spacious = np.zeros(memory_needed(program) // 8 + _CACHE_LINE)
-        self.memory = spacious[-(spacious.ctypes.data // 8) % _CACHE_LINE :]
+        # The second cell, where the vectorized loop begins, starts a cache line.
+        self.memory = spacious[(-1 - spacious.ctypes.data // 8) % _CACHE_LINE :]
         self.table = np.zeros(len(program.entries), np.int64)
         start = 0
-        for key, entry in program.entries.items():
+        for key, entry in sorted(program.entries.items(), key=lambda item: item[1].size):
             if entry.size:
                 self.table[entry.number] = start
                 self.memory[start : start + entry.size] = entry.value() if callable(entry.value) else entry.value
@@ -57,17 +62,6 @@ class Machine:
     def load(self, state: Mapping[str, Any]) -> None:
         for name, values in state.items():
             self.view(name)[...] = values
-
-    def swaps(self, held: Collection[str]) -> np.ndarray:
-        """The loop's table of the state variables that move on."""
-        entries = self.program.entries
-        moving = [state.name for state in self.program.assembly.states if state.name not in held]
-        pairs = [
-            (entries["value", name].number, entries["next", name].number)
-            for name in moving
-            if ("next", name) in entries
-        ]
-        return np.array(pairs, np.int64).reshape(-1, 2)
 
 
 class Tendencies:
@@ -100,7 +94,7 @@ def _loop_of(program: Program, functions: list[Any]) -> Advance:
     return make_loop(*(chain([function for stage, function in pairs if stage.once == once]) for once in (True, False)))
 
 
-def build(program: Program, outputs: Collection[str], *, compile: bool) -> tuple[Program, Advance]:
+def build(program: Program, *, compile: bool) -> tuple[Program, Advance]:
     """The time loop of a program. If some methods cannot be compiled, that of one in which they stand apart."""
     python = Translator()
     if compile:
@@ -118,13 +112,13 @@ def build(program: Program, outputs: Collection[str], *, compile: bool) -> tuple
 
     assembly = program.assembly
     reasons: dict[Method, str] = {}
-    for stage in Program(assembly, outputs, isolated=assembly.methods).stages:
+    for stage in program.isolating(assembly.methods).stages:
         try:
             if stage.methods:
                 compiler.compiled(stage.function, compiler.STAGE)
         except compiler.CannotCompile as error:
             reasons[stage.methods[0]] = str(error)
-    program = Program(assembly, outputs, isolated=reasons)
+    program = program.isolating(reasons)
     functions = []
     for stage in program.stages:
         try:

@@ -71,17 +71,27 @@ class Program:
     ----------
     outputs
         The variables that must be left in memory for sampling.
+    held
+        State variables that stay as they are.
     isolated
         Methods that get a stage to themselves.
     """
 
-    def __init__(self, assembly: Assembly, outputs: Collection[str], isolated: Collection[Method] = ()) -> None:
-        self.assembly, self._isolated = assembly, isolated
+    def __init__(
+        self,
+        assembly: Assembly,
+        outputs: Collection[str],
+        held: Collection[str] = (),
+        isolated: Collection[Method] = (),
+    ) -> None:
+        self.assembly, self.outputs, self.held, self._isolated = assembly, outputs, held, isolated
         self.entries: dict[Hashable, Entry] = {}
         self.stages: list[Stage] = []
         self._cells = math.prod(shape_of(assembly.axes))
         self._scope: dict[str, Any] = {"__name__": __name__, "np": np}
-        self._scope |= {name: getattr(kernels, name) for name in ("copy", "fill", "index", "mean", *sorted(RANDOM))}
+        self._scope |= {
+            name: getattr(kernels, name) for name in ("borrowed", "copy", "fill", "index", "mean", *sorted(RANDOM))
+        }
         self._selves: dict[str, tuple[str, SelfMaker]] = {}
         self._inlined: dict[str, Method] = {}
         self._means: set[str] = set()
@@ -104,11 +114,20 @@ class Program:
             elif method.kind == "diagnostic":
                 self._inlined[target.name] = method
         for scalar in (True, False):
-            self._final_stage(scalar, outputs)
+            self._final_stage(scalar)
 
     def sampled(self, variable: Variable) -> Entry:
         """Where the output of a variable is taken from."""
         return self.entries["value" if variable.sampling == "snapshot" else "total", variable.name]
+
+    def swaps(self) -> np.ndarray:
+        """For each state variable that moves on, the numbers of the entries for its present and next values."""
+        names = [state.name for state in self.assembly.states if state.name not in self.held]
+        pairs = [(self.entries["value", name], self.entries.get(("next", name))) for name in names]
+        return np.array([(now.number, then.number) for now, then in pairs if then], np.int64).reshape(-1, 2)
+
+    def isolating(self, methods: Collection[Method]) -> Program:
+        return Program(self.assembly, self.outputs, self.held, methods)
 
     # The table
 
@@ -248,12 +267,13 @@ class Program:
             if wanted.form == "coordinate":
                 arguments[name] = self._view(draft, self._coordinate(wanted), grid)
             elif variable and variable.name in method.targets:
-                slot = self._slot(variable, "next" if variable.role else "value")
-                size = "1" if variable.scalar else self._count()
-                if variable.role:
-                    draft.cell.append(f"copy(memory, {slot}, memory, {self._slot(variable)}, {size})")
-                else:
+                slot, size = self._slot(variable), "1" if variable.scalar else self._count()
+                if not variable.role:
                     draft.cell.append(f"fill(memory, {slot}, {size})")
+                elif variable.name in self.held or any(variable.name in each.reads for each in self.assembly.methods):
+                    # Its present value must outlast the method.
+                    now, slot = slot, self._slot(variable, "next")
+                    draft.cell.append(f"copy(memory, {slot}, memory, {now}, {size})")
                 arguments[name] = self._view(draft, slot, ["1"] if variable.scalar else grid)
             elif variable and not variable.scalar:
                 arguments[name] = self._view(draft, self._slot(variable), grid)
@@ -270,7 +290,7 @@ class Program:
             if method.targets[0] == state.name and (owner is None or owner is method.component)
         )
 
-    def _final_stage(self, scalar: bool, outputs: Collection[str]) -> None:
+    def _final_stage(self, scalar: bool) -> None:
         """Step the state forward and keep the outputs, of the scalars or of the variables on the grid."""
         draft, stores = _Draft(), []
         for variable in self.assembly.variables.values():
@@ -280,13 +300,13 @@ class Program:
                 timestep = self._number(draft, "timestep", self.assembly.timestep)
                 stepped = f"{self._value(draft, variable)} + {timestep} * ({tendency})"
                 stores.append(f"{self._place(draft, variable, 'next')} = {stepped}")
-            elif variable.name in outputs and variable.sampling != "snapshot":
+            elif variable.name in self.outputs and variable.sampling != "snapshot":
                 if variable.tendency_of:
                     value = self._tendency(draft, self.assembly.variables[variable.tendency_of], variable.owner)
                 else:
                     value = self._value(draft, variable)
                 stores.append(f"{self._place(draft, variable, 'total')} += {value}")
-            elif variable.name in outputs and variable.name in self._inlined:
+            elif variable.name in self.outputs and variable.name in self._inlined:
                 stores.append(f"{self._place(draft, variable)} = {self._value(draft, variable)}")
         if stores:
             draft.cell += stores
@@ -307,7 +327,8 @@ class Program:
 
     def _add_stage(self, draft: _Draft, *, loop: bool, once: bool = False) -> None:
         body = self._loop(draft) if loop else draft.cell
-        lines = [*(f"{name} = {expression}" for expression, name in draft.before.items()), *body]
+        hoisted = [f"{name} = {expression}" for expression, name in draft.before.items()]
+        lines = ["memory = borrowed(memory)", *hoisted, *body]
         self.stages.append(Stage(define("stage", lines, self._scope), draft.methods, once))
 
 
