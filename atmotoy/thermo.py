@@ -1,0 +1,50 @@
+"""Constants and moist thermodynamics, each defined once, in SI.
+
+The functions take floats or arrays. None calls another, so numba can compile each on its own.
+The constants are those of Hu et al. (2023), Appendix B, unless marked otherwise.
+"""
+
+from typing import Any
+
+import numpy as np
+
+__all__: list[str] = []
+
+GRAVITY = 9.81  # m s-2
+DRY_GAS_CONSTANT = 287.0  # J kg-1 K-1
+VAPOUR_GAS_CONSTANT = 461.0  # J kg-1 K-1
+SPECIFIC_HEAT = 1004.0  # J kg-1 K-1, of dry air at constant pressure
+LATENT_HEAT = 2.51e6  # J kg-1, of condensation
+MOLAR_MASS_RATIO = 0.622  # of water to dry air, as printed in Eq. B12; the gas constants' ratio is 0.6226
+SATURATION_PRESSURE_SCALE = 2.69e11  # Pa, the p0 of Eq. B12
+
+# Customary values, which the paper does not print.
+FUSION_HEAT = 3.34e5  # J kg-1
+REFERENCE_PRESSURE = 1e5  # Pa, of potential temperature
+WATER_DENSITY = 1000.0  # kg m-3
+
+
+def saturation_humidity(temperature: Any, pressure: Any) -> Any:
+    """q* = 0.622 (p0 / p) exp(−Lv / Rv T), in kg/kg, over liquid water: Hu et al. (2023), Eq. B12."""
+    vapour_pressure = SATURATION_PRESSURE_SCALE * np.exp(-LATENT_HEAT / (VAPOUR_GAS_CONSTANT * temperature))
+    return MOLAR_MASS_RATIO * vapour_pressure / pressure
+
+
+def air_density(temperature: Any, pressure: Any) -> Any:
+    """ρ = p / (Rd T), in kg m-3. The lightness of vapour is left out, as in the paper."""
+    return pressure / (DRY_GAS_CONSTANT * temperature)
+
+
+def exner(pressure: Any) -> Any:
+    """The ratio of temperature to potential temperature, (p / 1000 hPa)^(Rd / cp)."""
+    return (pressure / REFERENCE_PRESSURE) ** (DRY_GAS_CONSTANT / SPECIFIC_HEAT)
+
+
+def dry_static_energy(temperature: Any, height: Any) -> Any:
+    """s = cp T + g z, in J/kg."""
+    return SPECIFIC_HEAT * temperature + GRAVITY * height
+
+
+def moist_static_energy(temperature: Any, height: Any, vapour: Any, ice: Any = 0.0) -> Any:
+    """h = cp T + g z + Lv q − Lf qi, in J/kg. With ice it is the frozen moist static energy."""
+    return SPECIFIC_HEAT * temperature + GRAVITY * height + LATENT_HEAT * vapour - FUSION_HEAT * ice
