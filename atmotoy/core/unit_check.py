@@ -49,7 +49,7 @@ def _is_zero(value: Any) -> bool:
 
 class _WithUnits(Translator):
     def quantity(self, magnitude: Any, unit: Unit) -> Any:
-        return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension else magnitude
+        return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension or np.ndim(magnitude) else magnitude
 
 
 @cache
@@ -181,7 +181,12 @@ class _Trials:
         except Exception as error:
             if "different registries" in str(error):
                 raise UnitError(f"{self.method.title} makes a Quantity as it runs. {_CONSTANTS_HINT}") from error
-            if isinstance(error, pint.PintError | pint.UnitStrippedWarning) or "Cannot compare" in str(error):
+            unit_faults = pint.PintError | pint.UnitStrippedWarning
+            if (
+                isinstance(error, unit_faults)
+                or isinstance(error.__cause__, unit_faults)
+                or "Cannot compare" in str(error)
+            ):
                 raise UnitError(
                     f"{self.method.title} mixes units: {error}. {_CONSTANTS_HINT} "
                     "Use np.sqrt, not math.sqrt, on a value with a dimension."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import os
 import pickle
 import re
@@ -100,13 +101,13 @@ def _compile(function: FunctionType, signature: tuple[Any, ...], key: str, porta
 class _ToMachineCode(Translator):
     def __init__(self, key: str) -> None:
         super().__init__()
-        self._key = key
+        self._key, self._numbers = key, itertools.count()
         self._selves: dict[SelfMaker, type] = {}
 
     def finish(self, copy: FunctionType) -> Any:
         generated = copy.__module__.startswith(__package__ or "")
         # The linker merges functions of one name, even from different models, and loading imports their module.
-        copy.__qualname__ = f"{copy.__name__}_{self._key}_{len(self._copies)}"
+        copy.__qualname__ = f"{copy.__name__}_{self._key}_{next(self._numbers)}"
         copy.__module__ = copy.__globals__["__name__"] = __name__
         return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=True, **_OPTIONS)(copy)
 
@@ -122,10 +123,19 @@ class _ToMachineCode(Translator):
             made = _record_class(f"Self{len(self._selves)}", len(fields))
             made._fields = fields  # set afterwards, because namedtuple refuses a leading underscore
             self._selves[value] = made
-            made._atmotoy_methods = {name: self.function(method).py_func for name, method in value.methods.items()}
+            made._atmotoy_methods = {
+                name: self.finish(_forwarding(self.function(method))).py_func for name, method in value.methods.items()
+            }
             for name in value.methods:
                 _teach_method(name)
         return self._selves[value]
+
+
+def _forwarding(method: Any) -> Any:
+    def forward(self: Any, *args: Any) -> Any:
+        return method(self, *args)
+
+    return forward
 
 
 def _record_class(name: str, length: int) -> Any:
@@ -144,10 +154,9 @@ def _borrowed(typing_context: Any, array: Any) -> Any:
 
 @remembered
 def _teach_method(name: str) -> None:
-    """Let compiled code call ``self.<name>(...)``."""
+    """Let compiled code call ``self.<name>(...)``, with arguments by position."""
 
-    def find(self: Any, *args: Any, **kwargs: Any) -> Any:
+    def find(self: Any, *args: Any) -> Any:
         return getattr(self.instance_class, "_atmotoy_methods", {}).get(name)
 
-    options = _OPTIONS | {"boundscheck": True}
-    numba.extending.overload_method(types.BaseNamedTuple, name, strict=False, jit_options=options)(find)
+    numba.extending.overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)(find)

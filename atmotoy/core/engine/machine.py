@@ -132,6 +132,6 @@ def build(program: Program, *, compile: bool) -> tuple[Program, Advance]:
         f"numba cannot compile {failures}\nIt runs as ordinary Python, which on {cells} cells may be hundreds of "
         "times slower. Arithmetic, branches, loops, math and most of NumPy do compile.",
         CompilationWarning,
-        stacklevel=5,
+        stacklevel=4,
     )
     return program, _loop_of(program, functions)

@@ -1,0 +1,54 @@
+"""The package's shape: its imports, its docstrings' examples, and the manual's code."""
+
+import ast
+import doctest
+import importlib
+import pkgutil
+import re
+import sys
+import types
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import atmotoy
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "units": set(),
+    "thermo": set(),
+    "convdiag": {"units", "thermo"},
+    "core": {"units", "thermo", "_version"},
+    "components": {"units", "thermo", "core"},
+}
+MODULES = [module.name for module in pkgutil.walk_packages(atmotoy.__path__, "atmotoy.")]
+
+
+def test_imports_point_one_way():
+    package = Path(atmotoy.__file__).parent
+    for path in package.rglob("*.py"):
+        layer = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if layer in MAY_IMPORT and isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for first, _, rest in ((prefix + alias.name).partition(".") for alias in node.names):
+                    assert first != "atmotoy" or rest.partition(".")[0] in {layer, *MAY_IMPORT[layer]}, path
+
+
+def test_the_examples_in_docstrings_are_right(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    plt.close("all")
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_the_code_in_the_manual_runs(page, tmp_path, monkeypatch):
+    blocks = re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "manual", module := types.ModuleType("manual"))
+    for block in blocks:
+        exec(compile(block, str(page), "exec"), vars(module))
+    plt.close("all")
