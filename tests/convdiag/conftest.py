@@ -1,5 +1,6 @@
 import json
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import xarray as xr
@@ -35,6 +36,12 @@ def line():
 def record():
     """The attributes of a run with these damping times."""
     return _record
+
+
+@pytest.fixture
+def ax():
+    yield plt.subplots()[1]
+    plt.close("all")
 
 
 @pytest.fixture

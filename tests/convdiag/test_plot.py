@@ -6,12 +6,6 @@ from numpy.testing import assert_allclose
 from atmotoy.convdiag import DiagnosticError
 
 
-@pytest.fixture
-def ax():
-    yield plt.subplots()[1]
-    plt.close("all")
-
-
 def test_a_hovmoller_of_anomalies_is_centred_on_zero_and_labelled(run, ax):
     assert run.transpose().convdiag.plot.hovmoller("u", ax=ax) is ax
     mesh = ax.images[0]

@@ -99,3 +99,15 @@ def horizontal_axes(field: xr.DataArray) -> list[Axis]:
     if not axes:
         raise missing_axis(field, "x", "known horizontal axis of more than one point")
     return axes
+
+
+def plane_axes(field: xr.DataArray) -> tuple[Axis, Axis]:
+    """x and y, each of more than one point."""
+    x, y = (find_axis(field, role) for role in HORIZONTAL)
+    if x is None or y is None:
+        role = "x" if x is None else "y"
+        raise missing_axis(field, role, f"known {role} axis, and this needs a plane")
+    for axis in (x, y):
+        if axis.size < 2:
+            raise DiagnosticError(f"This needs a plane, but the {axis.title} has one point. Give a field of x and y.")
+    return x, y

@@ -1,0 +1,61 @@
+"""What every part of the accessor shares, and the calls that concern the layout of the data."""
+
+from __future__ import annotations
+
+from typing import Generic, TypeVar, cast
+
+import xarray as xr
+
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.convdiag._layout import Names, Periodic, Spacing, declare, describe, field, with_conventions
+
+Held = TypeVar("Held", xr.Dataset, xr.DataArray)
+
+
+class Base(Generic[Held]):
+    def __init__(self, data: Held) -> None:
+        self._data: Held = data
+
+    def _field(self, name: str | None, *, spaced: bool = True) -> xr.DataArray:
+        return field(with_conventions(self._data) if spaced else self._data, name)
+
+    def _dataset(self, diagnostic: str) -> xr.Dataset:
+        if isinstance(self._data, xr.DataArray):
+            raise DiagnosticError(f"{diagnostic} needs several variables. Call it on the Dataset that holds them.")
+        return with_conventions(self._data)
+
+    def describe(self) -> str:
+        """What each dimension is taken to be and why, its spacing, whether it is periodic, and what lacks units."""
+        return describe(self._data)
+
+    def declare(
+        self,
+        *,
+        x: Names | None = None,
+        y: Names | None = None,
+        z: Names | None = None,
+        time: Names | None = None,
+        spacing: Spacing | None = None,
+        periodic: Periodic | None = None,
+        units: str | dict[str, str] | None = None,
+    ) -> Held:
+        """A copy that carries your word on its axes and units. The values are shared, and not converted.
+
+        What is declared is kept on coordinates and variables, so it survives selection and ``to_netcdf``.
+
+        Parameters
+        ----------
+        x, y, z, time
+            The dimension, or the one-dimensional variable, that is this axis. A list for a staggered grid.
+        spacing
+            One length for x and y, or steps by axis: ``{"x": "2 km", "y": "4 km", "time": "1 h"}``.
+        periodic
+            True or False for x and y together, the axes that alone are periodic (``"x"``), or ``{"x": True}``.
+        units
+            By variable or coordinate: ``{"QN": "g/kg"}``. On a DataArray, also just its own.
+
+        Examples
+        --------
+        >>> ds = ds.convdiag.declare(x="i", y="j", spacing="2 km", periodic=True)  # doctest: +SKIP
+        """
+        return cast("Held", declare(self._data, {"x": x, "y": y, "z": z, "time": time}, spacing, periodic, units))

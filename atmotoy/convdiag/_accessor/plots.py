@@ -1,0 +1,102 @@
+"""The figures under ``.convdiag.plot``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from atmotoy.convdiag._ape_budget import TERMS
+from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._layout import Data, Names, field, with_conventions
+from atmotoy.convdiag._plotting.animation import animate
+from atmotoy.convdiag._plotting.ape_budget import ape_budget
+from atmotoy.convdiag._plotting.image import hovmoller, scene
+from atmotoy.convdiag._plotting.profiles import profiles
+from atmotoy.convdiag._plotting.spectrum import mean_spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.axes import Axes
+
+
+class Plots:
+    """Figures. Each draws on `ax`, or on a new figure, and returns the Axes unless it says otherwise."""
+
+    def __init__(self, data: Data, budget: Callable[..., xr.Dataset]) -> None:
+        self._data, self._budget = data, budget
+
+    def _field(self, name: str | None) -> xr.DataArray:
+        return field(with_conventions(self._data), name)
+
+    def hovmoller(self, name: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """A field on a line, with distance across and time upward, and its colour bar.
+
+        A field of both signs gets a diverging map centred on zero. The colours span all but the most extreme 0.5%
+        of values at each end. Other keywords, such as ``cmap``, ``vmin`` and ``vmax``, go to matplotlib.
+        """
+        return hovmoller(self._field(name), ax, style)
+
+    def map(self, name: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """One scene of a plane, in km and to equal scale, coloured as `hovmoller` is.
+
+        Examples
+        --------
+        >>> ds.isel(time=-1).convdiag.plot.map("phi")  # doctest: +SKIP
+        """
+        return scene(self._field(name), ax, style)
+
+    def animate(
+        self, name: str | None = None, *, fps: float = 10, ax: Axes | None = None, **style: Any
+    ) -> FuncAnimation:
+        """A `map` at each time in turn, at `fps` frames a second, as a matplotlib animation.
+
+        One colour scale, from up to 32 frames spread through the record, serves for all. Frames are read as drawn.
+
+        Examples
+        --------
+        >>> ds.convdiag.plot.animate("phi").save("phi.gif", writer="pillow")  # doctest: +SKIP
+        """
+        return animate(self._field(name), fps, ax, style)
+
+    def ape_budget(self, *, ax: Axes | None = None, **options: Any) -> Axes:
+        """The terms of the APE budget against time. With ``normalize=True`` this is Yang (2021), Fig. 5b.
+
+        Other keywords go to ``ape_budget``. Called on the result of ``ape_budget``, it draws that.
+        """
+        budget = self._data
+        if not isinstance(budget, xr.Dataset) or not set(TERMS) <= set(budget.data_vars):
+            budget = self._budget(**options)
+        elif options:
+            raise DiagnosticError(f"This is a finished budget. Give {listed(options)} to ape_budget instead.")
+        return ape_budget(budget, ax)
+
+    def spectrum(self, name: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """The time-mean spectrum against wavelength, on logarithmic axes. Other keywords go to ``plot``."""
+        return mean_spectrum(self._field(name), ax, style)
+
+    def profiles(self, names: Names | None = None, *, departures: Names = (), ax: Any = None, **style: Any) -> Any:
+        """Variables against height, or pressure falling upward: Hu et al. (2023), Figs. 8 and 9.
+
+        Each variable has a panel, in its own units. Any other dimension makes a family of lines, with a legend of
+        its values and units, or a colour bar if there are more than 12. Other keywords go to each line.
+
+        Parameters
+        ----------
+        names
+            One variable or a list. By default six of a plume's, or every profile of other data.
+        departures
+            Variables to draw as departures from the family's first member, as the paper draws temperature.
+        ax
+            One Axes for each variable. Without `names`, as many of the defaults are drawn as there are Axes.
+
+        Returns
+        -------
+        The Axes of a single panel, or a flat array of them.
+
+        Examples
+        --------
+        >>> xr.concat(solutions, "run").convdiag.plot.profiles(departures="temperature")  # doctest: +SKIP
+        """
+        return profiles(self._data, names, departures, ax, style)

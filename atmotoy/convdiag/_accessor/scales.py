@@ -1,0 +1,140 @@
+"""The calls that split a field by scale, and measure aggregation from that."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import xarray as xr
+
+from atmotoy.convdiag._accessor.base import Base, Held
+from atmotoy.convdiag._ape_budget import ape_budget, find_flow
+from atmotoy.convdiag._decompose import decompose
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.convdiag._running_mean import running_mean
+from atmotoy.convdiag._slow_fraction import slow_fraction
+from atmotoy.convdiag._spectrum import spectrum
+from atmotoy.convdiag._wavelength import wavelength
+from atmotoy.units import QuantityLike, shown
+
+
+class Scales(Base[Held]):
+    def running_mean(
+        self, name: str | None = None, *, time: QuantityLike | None = None, space: QuantityLike | None = None
+    ) -> xr.DataArray:
+        """The centred mean over a window in time, in space, or both, in the variable's units.
+
+        Each sample stands for its cell and counts for as much of it as the window covers, so a window of an even
+        number of steps gives its two end samples half weight. The window wraps on a periodic axis. The mean is NaN
+        where the window does not fit, or holds a missing value or a gap.
+
+        Parameters
+        ----------
+        name
+            The variable. Leave it out on a DataArray.
+        time, space
+            The full width of the window, which is a square on a plane. One that is left out is not applied.
+
+        Examples
+        --------
+        >>> ds.convdiag.running_mean("u", time="5 day", space="100 km")  # doctest: +SKIP
+        """
+        if time is None and space is None:
+            raise DiagnosticError("running_mean needs a window. Give time='5 day', space='100 km', or both.")
+        return running_mean(self._field(name, spaced=space is not None), time, space)
+
+    def decompose(
+        self, name: str | None = None, *, time: QuantityLike | None = "5 day", space: QuantityLike | None = "100 km"
+    ) -> xr.Dataset:
+        """The field as ``domain_mean + slow + fast``, in its own units: Yang (2021), Eq. 6.
+
+        ``slow`` is the `running_mean` of the departure from the horizontal mean, and ``fast`` is the rest of that
+        departure. Both are NaN where the running mean is. A window of None is not applied.
+
+        Examples
+        --------
+        >>> ds.convdiag.decompose("phi").slow.convdiag.plot.hovmoller()  # doctest: +SKIP
+        """
+        return decompose(self._field(name, spaced=space is not None), time, space)
+
+    def slow_fraction(self, name: str | None = None, *, time: QuantityLike = "5 day") -> xr.DataArray:
+        """The variance of the anomaly's running mean in time, over the anomaly's own variance.
+
+        The anomaly is the departure from the horizontal mean. Each variance is its mean square over the domain and
+        all the times at which it exists. The fraction is near 1 when convection has aggregated, near 0 when there
+        are only passing waves, and NaN for a uniform field.
+
+        Examples
+        --------
+        >>> ds.sel(time=slice(40, None)).convdiag.slow_fraction("u")  # doctest: +SKIP
+        """
+        return slow_fraction(self._field(name, spaced=False), time)
+
+    def ape_budget(
+        self,
+        *,
+        normalize: bool = False,
+        time: QuantityLike | None = "5 day",
+        space: QuantityLike | None = "100 km",
+        phi: str = "phi",
+        u: str = "u",
+        v: str = "v",
+        heating: str | None = "convective_heating",
+        wave_speed: QuantityLike | xr.DataArray | None = None,
+        damping_time: QuantityLike | xr.DataArray | None = None,
+    ) -> xr.Dataset:
+        """The budget of available potential energy in the slow flow: Yang (2021), Eqs. 7 to 9.
+
+        With φ, u and F the slow anomalies of geopotential, wind and heating, and ⟨ ⟩ the horizontal mean::
+
+            ape        = ⟨φ²⟩ / 2c²       J kg-1
+            tendency   = ⟨φ ∂φ/∂t⟩ / c²   W kg-1, as are the rest
+            production = ⟨φ F⟩ / c²
+            conversion = −⟨φ ∇·u⟩
+            damping    = −2 ape / τ
+            residual   = tendency − production − conversion − damping
+
+        Parameters
+        ----------
+        normalize
+            Divide every term but ``ape`` by ``ape``, which gives growth rates in day-1.
+        time, space
+            The windows of the `running_mean` that defines "slow". One of None is not applied.
+        phi, u, v, heating
+            The variables' names. ``v`` is needed only with a y axis. The heating is a source of geopotential, in
+            m2 s-3 and negative in storms; None if there is none.
+        wave_speed, damping_time
+            c and τ, by default those of the atmotoy model that made the data. ``math.inf`` means no damping.
+
+        Examples
+        --------
+        >>> ds.convdiag.ape_budget(normalize=True).sel(time=slice(40, None)).mean("time")  # doctest: +SKIP
+        """
+        if normalize not in (True, False):
+            raise DiagnosticError(f"normalize must be True or False; got {shown(normalize)}.")
+        flow = find_flow(self._dataset("ape_budget"), phi, u, v, heating, wave_speed, damping_time)
+        return ape_budget(flow, normalize, time, space)
+
+    def spectrum(self, name: str | None = None) -> xr.DataArray:
+        """Power by horizontal wavenumber at each time, in the variable's units squared.
+
+        The powers sum to the horizontal variance. ``wavenumber`` is in cycles per km, and the coordinate
+        ``wavelength`` is its inverse. On a plane, modes are summed in rings. An axis that is not periodic is
+        tapered with a Hann window. A scene with a missing value gives NaN.
+
+        Examples
+        --------
+        >>> ds.convdiag.spectrum("u").mean("time")  # doctest: +SKIP
+        """
+        return spectrum(self._field(name))
+
+    def wavelength(self, name: str | None = None, *, method: Literal["peak", "weighted"] = "peak") -> xr.DataArray:
+        """The length scale λ of the time-mean `spectrum`, in km: Yang (2021), section 6.
+
+        λ is the inverse of the wavenumber with the most power (``"peak"``), or of the power-weighted mean
+        wavenumber (``"weighted"``). Times with missing values are left out. It is NaN for a uniform field.
+
+        Examples
+        --------
+        >>> ds.sel(time=slice(40, None)).convdiag.wavelength("u")  # doctest: +SKIP
+        """
+        return wavelength(self._field(name), method)
