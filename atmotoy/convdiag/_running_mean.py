@@ -18,12 +18,12 @@ from atmotoy.units import QuantityLike, measure, shown
 _STALE_ATTRIBUTES = ("actual_range", "valid_range", "valid_min", "valid_max")
 
 
-def windows_on(axis: Axis, window: QuantityLike, margin: int = 0) -> tuple[Windows, int]:
+def windows_on(axis: Axis, window: QuantityLike, margin: int = 0, time_option: str = "time") -> tuple[Windows, int]:
     """The windows along an axis and the halo they need. One must fit with `margin` samples to spare at each end."""
-    option, unit, example = ("time", "s", "5 day") if axis.role == "time" else ("space", "m", "100 km")
+    option, unit, example = (time_option, "s", "5 day") if axis.role == "time" else ("space", "m", "100 km")
     given = measure(window, unit, option, example=example)
     if given.si <= 0:
-        raise DiagnosticError(f"{option} must be positive, or None for no mean in {option}; got {shown(given.text)}.")
+        raise DiagnosticError(f"{option} must be positive, or None for no such mean; got {shown(given.text)}.")
     width = given.si / axis.scale()
     extent = abs(axis.step) * axis.size
     if axis.size > 1 and width <= 2 * extent:
@@ -55,8 +55,8 @@ def _lazy_means(values: Any, windows: Windows, along: int) -> Any:
     return np.concatenate(pieces, axis=along)
 
 
-def _mean_along(field: xr.DataArray, axis: Axis, window: QuantityLike) -> xr.DataArray:
-    windows, halo = windows_on(axis, window)
+def _mean_along(field: xr.DataArray, axis: Axis, window: QuantityLike, time_option: str = "time") -> xr.DataArray:
+    windows, halo = windows_on(axis, window, time_option=time_option)
     along, values = field.dims.index(axis.dim), field.data
     if halo:
         before = (slice(None),) * along
@@ -64,10 +64,13 @@ def _mean_along(field: xr.DataArray, axis: Axis, window: QuantityLike) -> xr.Dat
     return field.copy(deep=False, data=(_lazy_means if field.chunks else window_means)(values, windows, along))
 
 
-def running_mean(field: xr.DataArray, time: QuantityLike | None, space: QuantityLike | None) -> xr.DataArray:
+def running_mean(
+    field: xr.DataArray, time: QuantityLike | None, space: QuantityLike | None, time_option: str = "time"
+) -> xr.DataArray:
+    """`time_option` is the keyword by which the user gave `time`."""
     result = field.copy(deep=False)
     if time is not None:
-        result = _mean_along(result, require_axis(field, "time"), time)
+        result = _mean_along(result, require_axis(field, "time"), time, time_option)
     if space is not None:
         for axis in horizontal_axes(field):
             result = _mean_along(result, axis, space)

@@ -60,3 +60,8 @@ def test_rams_works_after_one_declaration(load):
     ds = ds.convdiag.declare(x="phony_dim_1", y="phony_dim_0", z="phony_dim_2", spacing="1 km", periodic=True)
     assert np.all(ds.convdiag.spectrum("RCP") == 0)
     assert ds.convdiag.wavelength("RCP").isnull().all()
+
+
+@pytest.mark.parametrize("reference", ["100.7546 W/m2", slice("-50 day", None), slice("2007-07-22", None)])
+def test_wrf_s_latent_heat_flux_has_its_recovery_time(load, reference):
+    assert_allclose(load("wrf_rce_series.nc").convdiag.recovery_time("LH", reference=reference), 324.69, atol=0.005)

@@ -10,11 +10,14 @@ import xarray as xr
 from atmotoy.convdiag._ape_budget import TERMS
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout import Data, Names, field, with_conventions
+from atmotoy.convdiag._perturbed import Moment, Reference, find_perturbed
 from atmotoy.convdiag._plotting.animation import animate
 from atmotoy.convdiag._plotting.ape_budget import ape_budget
 from atmotoy.convdiag._plotting.image import hovmoller, scene
 from atmotoy.convdiag._plotting.profiles import profiles
+from atmotoy.convdiag._plotting.recovery import recovery
 from atmotoy.convdiag._plotting.spectrum import mean_spectrum
+from atmotoy.units import QuantityLike
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -100,3 +103,21 @@ class Plots:
         >>> xr.concat(solutions, "run").convdiag.plot.profiles(departures="temperature")  # doctest: +SKIP
         """
         return profiles(self._data, names, departures, ax, style)
+
+    def recovery(
+        self,
+        name: str | None = None,
+        *,
+        reference: Reference | None = None,
+        start: Moment | None = None,
+        within: QuantityLike = 0,
+        smooth: QuantityLike | None = None,
+        ax: Axes | None = None,
+        **style: Any,
+    ) -> Axes:
+        """A series after a perturbation, its reference dashed, and a dot at t_mem: Hwong et al. (2023), Fig. 5.
+
+        The options are those of ``recovery_time``. Any other dimension makes a family of lines, as in `profiles`.
+        Other keywords go to each series' line.
+        """
+        return recovery(find_perturbed(self._data, name, reference, start, smooth), within, ax, style)

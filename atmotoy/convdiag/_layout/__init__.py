@@ -5,13 +5,25 @@ Whatever is known of an axis lives on a coordinate, so it follows the data throu
 
 from atmotoy.convdiag._layout.axis import Axis, Cells, Floats
 from atmotoy.convdiag._layout.conventions import with_conventions
-from atmotoy.convdiag._layout.coordinates import read_coordinate
+from atmotoy.convdiag._layout.coordinates import plain_values, read_coordinate
 from atmotoy.convdiag._layout.declare import Names, Periodic, Spacing, declare
 from atmotoy.convdiag._layout.describe import describe
-from atmotoy.convdiag._layout.fields import field, in_units, label, labelled, unit_text
+from atmotoy.convdiag._layout.fields import (
+    field,
+    in_units,
+    known_unit,
+    label,
+    labelled,
+    require_unit,
+    unit_text,
+    value_in_units_of,
+)
 from atmotoy.convdiag._layout.find import Data, find_axis, horizontal_axes, missing_axis, plane_axes, require_axis
+from atmotoy.convdiag._layout.moments import locate
+from atmotoy.convdiag._layout.roles import DECLARED_AS
 
 __all__ = [
+    "DECLARED_AS",
     "Axis",
     "Cells",
     "Data",
@@ -25,12 +37,17 @@ __all__ = [
     "find_axis",
     "horizontal_axes",
     "in_units",
+    "known_unit",
     "label",
     "labelled",
+    "locate",
     "missing_axis",
+    "plain_values",
     "plane_axes",
     "read_coordinate",
     "require_axis",
+    "require_unit",
     "unit_text",
+    "value_in_units_of",
     "with_conventions",
 ]

@@ -57,12 +57,19 @@ def _dates(values: Any) -> Reading | None:
     return Reading((dates - dates[0]) / np.timedelta64(1, "D"), parse_unit("day"), origin)
 
 
+def plain_values(variable: xr.Variable) -> Any:
+    """A coordinate's values as a NumPy array. Dates with a time zone are put in UTC."""
+    if getattr(variable.dtype, "tz", None):
+        return variable.to_index().tz_convert(None).to_numpy()
+    return variable.values
+
+
 def read_coordinate(name: Hashable, variable: xr.Variable) -> Reading | None:
     """The numbers of a one-dimensional coordinate; None if it holds only labels."""
     if is_quantity(variable.data):
         magnitude, unit = split_quantity(variable.data)
         return Reading(np.asarray(magnitude, dtype=np.float64), unit)
-    values = variable.values
+    values = plain_values(variable)
     if values.dtype.kind == "m":
         return Reading(values / np.timedelta64(1, "D"), parse_unit("day"))
     if values.dtype.kind not in "iuf":

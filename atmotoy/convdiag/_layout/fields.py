@@ -8,7 +8,7 @@ import xarray as xr
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout.find import Data, claim_on
 from atmotoy.convdiag._layout.roles import role_by_name
-from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, parse_unit, shown, split_quantity
+from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, measure, parse_unit, shown, split_quantity
 
 UNKNOWN = "unknown"
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value")
@@ -55,6 +55,8 @@ def field(data: Data, name: Hashable | None = None, option: str | None = None) -
     if is_quantity(values):
         values, unit = split_quantity(values)
         attrs["units"] = str(unit)
+    if hasattr(values, "isna") and values.dtype.kind in "biuf":  # pandas' nullable numbers
+        values = values.to_numpy(dtype=np.float64, na_value=np.nan)
     if values.dtype.kind == "m":
         values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
     if values.dtype.kind not in "biuf":
@@ -88,19 +90,55 @@ def unit_text(array: xr.DataArray, derive: Callable[[Unit], Unit] | None = None)
         return UNKNOWN
 
 
-def in_units(array: xr.DataArray, units: str) -> xr.DataArray:
-    """A `field` in double precision and in `units`, which its own must match."""
-    wanted, text = parse_unit(units), str(array.attrs.get("units", UNKNOWN))
-    cure = f".convdiag.declare(units={{{shown(array.name)}: {units!r}}})"
-    if text == UNKNOWN:
-        raise DiagnosticError(f"{label(array)} has no units. Give them with {cure}.")
+def known_unit(array: xr.DataArray) -> Unit | None:
+    """The unit of a `field`, if it can be read. A blank is none: files leave it so for g/kg too."""
+    text = str(array.attrs.get("units", "")).strip()
     try:
-        unit = parse_unit(text)
+        return parse_unit(text) if text else None
+    except UnitError:
+        return None
+
+
+def _declare_units(array: xr.DataArray, example: str) -> str:
+    units = repr(example) if array.name is None else f"{{{shown(array.name)}: {example!r}}}"
+    return f".convdiag.declare(units={units})"
+
+
+def require_unit(array: xr.DataArray, example: str) -> Unit:
+    """The unit of a `field`. `example` is one that it might have."""
+    text, cure = str(array.attrs.get("units", "")).strip(), _declare_units(array, example)
+    if text in ("", UNKNOWN):
+        raise DiagnosticError(f"{label(array)} has no units. Give the ones it is in, as with {cure}.")
+    try:
+        return parse_unit(text)
     except UnitError as error:
         raise DiagnosticError(f"{label(array)}: {error} Give its units with {cure}.") from None
+
+
+def value_in_units_of(array: xr.DataArray, value: object, option: str, *, difference: bool = False) -> float:
+    """A user's value in the units of a `field`. A bare number is in them already."""
+    given = measure(value, None, option, example=f"1 {known_unit(array) or 'mm/day'}")
+    # pint cancels kg/kg, which must not then pass for a bare number.
+    if given.bare and not is_quantity(value) and "units" not in getattr(value, "attrs", {}):
+        return given.number
+    unit = require_unit(array, "kg/kg" if str(given.unit) == "1" else str(given.unit))
+    if not unit.matches(given.unit):
+        raise DiagnosticError(
+            f"{option} is {shown(given.text)}, but {label(array)} is in {shown(array.attrs['units'])}. "
+            f"Give {option} in such units, or as a bare number."
+        )
+    source, target = (given.unit.difference, unit.difference) if difference else (given.unit, unit)
+    # Rounding keeps a value that is typed in other units on the same side of data equal to it.
+    return given.number if source == target else float(f"{source.convert(given.number, target):.15g}")
+
+
+def in_units(array: xr.DataArray, units: str) -> xr.DataArray:
+    """A `field` in double precision and in `units`, which its own must match."""
+    wanted, unit = parse_unit(units), require_unit(array, units)
     if not unit.matches(wanted):
         raise DiagnosticError(
-            f"{label(array)} must be {wanted.kind}, but its units are {shown(text)}. If they are wrong, use {cure}."
+            f"{label(array)} must be {wanted.kind}, but its units are {shown(array.attrs['units'])}. "
+            f"If they are wrong, use {_declare_units(array, units)}."
         )
     converted: xr.DataArray = unit.convert(array.astype(np.float64, copy=False), wanted)
     return converted.assign_attrs(array.attrs, units=units)

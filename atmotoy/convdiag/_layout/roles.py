@@ -20,10 +20,11 @@ STAGGERED = "_stag"
 _NAMES = {
     name: role
     for role, names in {
-        "x": "x xc xf xh xm xt xu ni nip1 nx west_east lon longitude rlon easting",
-        "y": "y yc yf yh ym yt yv nj njp1 ny south_north lat latitude rlat northing",
-        "z": "z zc zf zh zi zm zt zw nk nkp1 nz bottom_top lev level levels plev height alt altitude pressure",
-        "time": "t time times xtime valid_time",
+        "x": "x x0 xc xf xh xm xt xu ni nip1 nx west_east lon longitude rlon easting",
+        "y": "y y0 yc yf yh ym yt yv nj njp1 ny south_north lat latitude rlat northing",
+        "z": "z z0 zc zf zh zi zm zt zu zw zu_3d zw_3d nk nkp1 nz bottom_top lev level levels plev height alt "
+        "altitude pressure",
+        "time": "t time times xtime valid_time date datetime timestamp",
     }.items()
     for name in names.split()
 }

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError, listed
-from atmotoy.convdiag._layout import read_coordinate
+from atmotoy.convdiag._layout import plain_values, read_coordinate
 from atmotoy.convdiag._plotting.canvas import AS_TEXT, caption, plain
 from atmotoy.units import shown
 
@@ -26,16 +26,15 @@ _PALEST = 0.85  # of viridis, whose yellow end is lost on white
 def _coordinate(field: xr.DataArray, dim: Hashable) -> xr.DataArray:
     """What names the members: the dimension's own coordinate, else one along it that varies, else their numbers."""
     if dim not in field.coords:
-        coordinate: xr.DataArray
-        for coordinate in field.coords.values():
-            if coordinate.dims == (dim,) and len({str(each) for each in coordinate.values}) > 1:
-                return coordinate
-    return field[dim]
+        along = (name for name, each in field.coords.variables.items() if each.dims == (dim,))
+        dim = next((name for name in along if len(set(map(str, plain_values(field[name].variable)))) > 1), dim)
+    coordinate: xr.DataArray = field[dim]
+    return coordinate
 
 
 def _entries(coordinate: xr.DataArray) -> list[str]:
     units = str(coordinate.attrs.get("units", "")).strip()
-    values = coordinate.values
+    values = plain_values(coordinate.variable)
     if values.dtype.kind == "m":
         values, units = values / np.timedelta64(1, "h"), "h"
     elif values.dtype.kind == "M":

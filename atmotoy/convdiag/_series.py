@@ -1,0 +1,64 @@
+"""The samples of a time series that follow a perturbation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.convdiag._layout import DECLARED_AS, Axis, Floats, label, locate, require_axis
+from atmotoy.units import shown
+
+ROUNDING = 1e-6  # relative: differences below this are lost in single precision, or in finding an equilibrium
+_SECONDS_AN_HOUR = 3600
+
+
+def holds_intervals(field: xr.DataArray) -> bool:
+    """Whether each sample is a mean or sum over the interval that ends there, so that the first is a placeholder."""
+    return str(field.attrs.get("interval")) == "preceding"
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Which samples to use, in order of time, and when each applies."""
+
+    clock: Axis
+    index: np.ndarray
+    hours: Floats
+    """Since the start. A sample of an interval stands at its middle."""
+
+    def of(self, field: xr.DataArray) -> xr.DataArray:
+        """Those samples of `field`, timed in hours since the start."""
+        dim = self.clock.dim
+        timed = [name for name, each in field.coords.items() if dim in each.dims]
+        coordinate = (dim, self.hours, {"units": "h", DECLARED_AS: "time"})
+        return field.drop_vars(timed).isel({dim: self.index}).assign_coords({dim: coordinate})
+
+
+def samples_after(field: xr.DataArray, start: object) -> Samples:
+    clock = require_axis(field, "time")
+    scale, index = clock.scale(), np.argsort(clock.values)
+    times = clock.values[index]
+    zero = times[0] if start is None else locate(field, clock, start, "start")
+    if not times[0] - np.diff(times[:2]).sum() <= zero < times[-1] and start is not None:
+        raise DiagnosticError(
+            f"start={shown(start)} is outside the {clock.title}, which runs from {times[0]:.6g} to {times[-1]:.6g} "
+            f"{clock.unit}{f' since {clock.origin}' if clock.origin else ''}. Give a time within it."
+        )
+    begins = times
+    if holds_intervals(field):
+        if "sum" in str(field.attrs.get("cell_methods", "")) and clock.size > 1 and not clock.even:
+            raise DiagnosticError(f"{label(field)} holds sums over unequal intervals. Make it a rate first.")
+        begins, times, index = times[:-1], (times[:-1] + times[1:]) / 2, index[1:]
+    kept = begins >= zero - clock.tolerance
+    if kept.sum() < 2:
+        raise DiagnosticError(f"{label(field)} has fewer than two samples after the start. Give a longer series.")
+    return Samples(clock, index[kept], (times[kept] - zero) * scale / _SECONDS_AN_HOUR)
+
+
+def whole_series(field: xr.DataArray, clock: Axis) -> xr.DataArray:
+    """`field` in double precision, with each series in one chunk."""
+    field = field.astype(np.float64)
+    return field.chunk({clock.dim: -1}) if field.chunks and clock.dim in field.dims else field
