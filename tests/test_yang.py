@@ -42,3 +42,10 @@ def test_convection_is_the_only_source_of_available_potential_energy():
 def test_the_equations_as_printed_do_not_aggregate():
     ds = at.presets.self_aggregation().without("diffusion").run("100 day", variables=["u"])
     assert ds.sel(SETTLED).convdiag.slow_fraction("u") < 0.5
+
+
+def test_strong_damping_does_not_lock_the_domain_into_firing_in_step():
+    model = at.presets.self_aggregation().replace({"damping.timescale": "0.5 day"})
+    for seed in range(25):
+        daily = model.run("20 day", output_every="1 day", seed=seed, variables=["storm_count"]).storm_count
+        assert (daily[-7:] > 0).all()

@@ -9,6 +9,9 @@ from atmotoy.core.declarations import Field, State, diagnostic, initial, require
 from atmotoy.core.parameter import Parameter
 
 _NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the threshold
+# Tuned. Larger noise leaves the mean so far below the threshold that, under strong damping, the noise can die away
+# before storms begin. The whole domain then fires in step for ever.
+_NOISE_SIZE = 0.25
 _BLOCK = 32  # cells searched at once for a storm
 
 
@@ -55,7 +58,7 @@ class TriggeredConvection(Component):
 
     @initial("phi")
     def _noise(self, random_uniform: float) -> float:
-        return self.threshold + self.amplitude / self.radius * (random_uniform - _NOISE_BELOW_THRESHOLD)
+        return self.threshold + _NOISE_SIZE * self.amplitude / self.radius * (random_uniform - _NOISE_BELOW_THRESHOLD)
 
     @whole_array("storm_age", "convective_heating", "storm_count")
     def _storms(

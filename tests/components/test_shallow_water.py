@@ -89,7 +89,7 @@ def test_the_domains_mass_budget_closes_to_rounding():
 
 def test_the_start_is_uniform_noise_that_just_reaches_the_threshold():
     start = at.presets.self_aggregation().replace({"grid.length": "200000 km"}).run("1 min").isel(time=0)
-    uniform = np.sort(start.phi.values / 0.1 + 0.98)
+    uniform = np.sort(start.phi.values / 0.025 + 0.98)
     assert abs(uniform - np.linspace(0, 1, 40000)).max() < 0.01  # Kolmogorov's bound at 0.1%
     assert (start.u == 0).all()
 
