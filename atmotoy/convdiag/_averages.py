@@ -16,11 +16,17 @@ def _weights(axis: Axis) -> xr.DataArray:
     return xr.DataArray(widths / widths.max(), dims=[axis.dim])
 
 
-def mean_over(field: xr.DataArray, axes: Sequence[Axis]) -> xr.DataArray:
-    """The mean of the samples that are not missing."""
+def cell_weights(axes: Sequence[Axis]) -> xr.DataArray:
+    """In proportion to the size of each cell."""
     weights = _weights(axes[0])
     for axis in axes[1:]:
         weights = weights * _weights(axis)
+    return weights
+
+
+def mean_over(field: xr.DataArray, axes: Sequence[Axis]) -> xr.DataArray:
+    """The mean of the samples that are not missing."""
+    weights = cell_weights(axes)
     return field.weighted(weights).mean(weights.dims)
 
 

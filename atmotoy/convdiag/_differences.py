@@ -1,10 +1,10 @@
-"""Centred differences. They are NaN where a neighbour is beyond an edge or a gap."""
+"""Centred differences. Unless one says otherwise, it is NaN where a neighbour is beyond an edge or a gap."""
 
 import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError
-from atmotoy.convdiag._layout import Axis, label, require_axis
+from atmotoy.convdiag._layout import Axis, flanks, label, require_axis
 from atmotoy.units import shown
 
 _OFFSET_TOLERANCE = 0.05  # of a cell
@@ -38,19 +38,27 @@ def centre_interval_means(field: xr.DataArray, axis: Axis) -> xr.DataArray:
 
 def derivative_at(wind: xr.DataArray, centres: Axis) -> xr.DataArray:
     """The derivative of a wind along `centres`, at those points. It may be given there or on the faces between."""
-    faces = require_axis(wind, centres.role)
-    if faces.dim == centres.dim:
+    faces = flanks(wind, centres)
+    if faces is None:
         return derivative(wind, centres)
-    step = centres.spacing()
-    offset = (faces.values[0] * faces.scale() - centres.values[0] * centres.scale()) / step
-    drift = abs(faces.spacing() / step - 1) * centres.size
-    if max(drift, abs(offset % 1 - 0.5)) > _OFFSET_TOLERANCE:
+    own = require_axis(wind, centres.role)
+    stretched = own.measurable and abs(abs(own.spacing() / centres.spacing()) - 1) * centres.size > _OFFSET_TOLERANCE
+    if stretched or (abs(faces.weight - 0.5) > _OFFSET_TOLERANCE).any():
         raise DiagnosticError(
-            f"{label(wind)} lies on {shown(faces.dim)}, whose points are not halfway between those of "
+            f"{label(wind)} lies on {shown(own.dim)}, whose points are not halfway between those of "
             f"{shown(centres.dim)}. Interpolate it to {shown(centres.dim)} with .interp() first."
         )
-    bare = wind.drop_vars([name for name, each in wind.coords.items() if faces.dim in each.dims])
-    left = np.arange(centres.size) - round(offset + 0.5)
-    sides = [bare.isel({faces.dim: index % faces.size}) for index in (left, left + 1)]
-    inside = xr.DataArray(faces.periodic | ((left >= 0) & (left + 1 < faces.size)), dims=[faces.dim])
-    return ((sides[1] - sides[0]) / step).where(inside).rename({faces.dim: centres.dim})
+    return (faces.after - faces.before) / centres.spacing()
+
+
+def gradient(field: xr.DataArray, axis: Axis, positions: xr.DataArray | None = None) -> xr.DataArray:
+    """The slope of the parabola through each sample and its neighbours, or of the line to its only neighbour.
+
+    `positions`, in metres, stand in for the axis's own where they differ from column to column.
+    """
+    if positions is None:
+        before, after = _steps(axis)
+    else:
+        before, after = positions - positions.shift({axis.dim: 1}), positions.shift({axis.dim: -1}) - positions
+    backward, forward = (field - _neighbour(field, axis, -1)) / before, (_neighbour(field, axis, 1) - field) / after
+    return ((backward * after + forward * before) / (before + after)).fillna(backward).fillna(forward)

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Axis, Floats, horizontal_axes, labelled, unit_text
+from atmotoy.convdiag._scenes import require_free
 
 _METRES_A_KILOMETRE = 1000
 
@@ -58,9 +58,7 @@ class _Rings:
 def spectrum(field: xr.DataArray) -> xr.DataArray:
     axes = sorted(horizontal_axes(field), key=lambda axis: field.dims.index(axis.dim))
     rings = _Rings(axes)
-    for name in ("wavenumber", "wavelength"):
-        if name in field.dims or name in field.coords:
-            raise DiagnosticError(f"The spectrum needs the name {name!r}. Free it with .rename({name}='band').")
+    require_free(field, "wavenumber", "wavelength")
     dims = [axis.dim for axis in axes]
     power: xr.DataArray = xr.apply_ufunc(
         rings.power,

@@ -73,3 +73,39 @@ def diagnose(request):
 
     call.method = method
     return call
+
+
+def _scene(values, dx=1.0, dy=1.0, periodic=""):
+    """A field whose last two dimensions are y and x, in km, as atmotoy writes a plane."""
+    values = np.asarray(values)
+    coords = {}
+    for name, size, step in zip("yx", values.shape[-2:], (dy, dx), strict=True):
+        wraps = {"periodic": "true", "period": size * step} if name in periodic else {}
+        coords[name] = (name, step * np.arange(size), {"units": "km"} | wraps)
+    return xr.DataArray(values, coords, ("time", "y", "x")[-values.ndim :], "qc", {"units": "kg/kg"})
+
+
+@pytest.fixture(scope="session")
+def scene():
+    return _scene
+
+
+@pytest.fixture
+def storm():
+    """Noise, laid out as a cloud-resolving model's output: 2 times, 5 uneven levels, 6 by 8 periodic cells."""
+    rng = np.random.default_rng(0)
+    z = np.array([500.0, 1000, 2000, 3500, 5000])
+    shape, level = (2, 5, 6, 8), z[:, None, None]
+    fields = {
+        "qc": (rng.uniform(-1e-3, 1e-3, shape).clip(0), "kg/kg"),
+        "qi": (rng.uniform(-1e-3, 2e-4, shape).clip(0), "kg/kg"),
+        "qv": (0.017 * np.exp(-level / 2500) * rng.uniform(0.7, 1, shape), "kg/kg"),
+        "temperature": (300 - 0.0065 * level + rng.normal(size=shape), "K"),
+        "pressure": (1e5 * np.exp(-level / 8000) + 0 * rng.normal(size=shape), "Pa"),
+        "radiative_heating": (rng.normal(-1e-5, 1e-5, shape), "K/s"),
+        "latent_heating": (rng.normal(-1e-5, 1e-5, shape), "K/s"),
+        "qcsed": (rng.normal(0, 1e-7, shape), "kg/kg/s"),
+    } | {name: (rng.normal(0, 2, shape), "m/s") for name in "uvw"}
+    coords = {"time": ("time", [0.0, 1], {"units": "h"}), "z": ("z", z, {"units": "m"})}
+    ds = xr.Dataset({name: (("time", "z", "y", "x"), each, {"units": units}) for name, (each, units) in fields.items()})
+    return ds.assign_coords(coords | dict(_scene(np.zeros(shape[2:]), 1.0, 2.0, "xy").coords))

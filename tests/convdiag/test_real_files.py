@@ -28,8 +28,11 @@ def test_wrf_needs_no_declaring(load):
     xr.testing.assert_identical(ds.convdiag.running_mean("T2", time="6 h"), ds.T2.convdiag.running_mean(time="6 h"))
 
 
-def test_a_wrf_variable_takes_its_spacing_along_once_declared(load):
+def test_a_wrf_variable_finds_its_spacing_in_its_file_or_takes_it_along(load):
     ds = load("wrf_katrina.nc")
+    xr.testing.assert_identical(ds.T2.convdiag.spectrum(), ds.convdiag.spectrum("T2"))
+    assert (ds.QCLOUD > 1e-5).convdiag.perimeter_metrics().area[0, 5] == 16400
+    ds = ds.drop_encoding()
     with pytest.raises(DiagnosticError, match="DX and DY"):
         ds.T2.convdiag.spectrum()
     xr.testing.assert_identical(ds.convdiag.declare().T2.convdiag.spectrum(), ds.convdiag.spectrum("T2"))
@@ -65,3 +68,64 @@ def test_rams_works_after_one_declaration(load):
 @pytest.mark.parametrize("reference", ["100.7546 W/m2", slice("-50 day", None), slice("2007-07-22", None)])
 def test_wrf_s_latent_heat_flux_has_its_recovery_time(load, reference):
     assert_allclose(load("wrf_rce_series.nc").convdiag.recovery_time("LH", reference=reference), 324.69, atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("time", "level", "cells", "faces", "count", "ratio"),
+    [(0, 5, 164, 207, 11, 0.12622), (3, 10, 70, 37, 1, 0.05286), (3, 13, 73, 75, 3, 0.10274)],
+)
+def test_wrf_s_clouds_have_their_counted_outlines(load, time, level, cells, faces, count, ratio):
+    ds = load("wrf_katrina.nc")
+    metrics = ds.convdiag.perimeter_metrics("QCLOUD", threshold=1e-5)
+    xr.testing.assert_identical(ds.QCLOUD.convdiag.perimeter_metrics(threshold="0.01 g/kg"), metrics)
+    scene = metrics.isel(Time=time, bottom_top=level)
+    assert (scene.area, scene.perimeter, scene["count"]) == (100 * cells, 10 * faces, count)
+    assert_allclose(scene.perimeter_area_ratio, ratio, atol=5e-6)
+    assert_allclose(ds.convdiag.cloud_fraction()[time, level], cells / 48**2)
+
+
+def test_wrf_has_its_updraft_mass_flux_at_its_own_heights(load):
+    expected = [0, 0, 0, 0, 0.00074, 0.00571, 0.01086, 0.01499, 0.01803, 0.01958, 0.02146, 0.02278, 0.02361, 0.02169]
+    ds = load("wrf_katrina.nc")
+    flux = ds.convdiag.updraft_mass_flux()
+    assert_allclose(flux.mean("Time"), expected, atol=1e-5)
+    faces = (ds.PH.values.astype(float) + ds.PHB.values).mean(axis=(0, 2, 3)) / 9810
+    assert_allclose(flux.height, (faces[1:] + faces[:-1]) / 2)
+    spectrum = ds.convdiag.entrainment_spectrum()
+    assert_allclose([spectrum.by_energy.sum("energy"), spectrum.by_entrainment.sum("entrainment")], [flux, flux])
+    assert ds.convdiag.subsidence_budget(radiative_heating=False, latent_heating=False).w.notnull().all()
+    assert ds.convdiag.edge_evaporation().evaporation[:, 5:].notnull().all()
+
+
+def test_rain_that_cannot_be_recovered_is_refused(load):
+    ds = load("wrf_rce_series.nc")
+    for call in (lambda: ds.convdiag.rain_rate("RAINNC"), ds.RAINNC.convdiag.rain_rate, ds.chunk().convdiag.rain_rate):
+        with pytest.raises(DiagnosticError, match=r"resets.*bucket"):
+            call()
+    with pytest.raises(DiagnosticError, match=r"\(17%\)"):
+        ds.RAINNC.convdiag.rain_rate()
+    with pytest.raises(DiagnosticError, match="nest that moves"):
+        load("wrf_katrina.nc").convdiag.rain_rate()
+
+
+def test_arm_has_its_mean_rain(load):
+    assert_allclose(load("arm_twpice.nc").convdiag.rain_rate().mean(), 10.343, atol=5e-4)
+
+
+def test_sam_s_condensate_is_not_taken_for_kilograms(load):
+    ds = load("sam_zonal_mean.nc")
+    with pytest.raises(DiagnosticError, match=r"declare\(units={'QN'"):
+        ds.convdiag.cloud_fraction()
+    fraction = ds.convdiag.declare(units={"QN": "g/kg"}).convdiag.cloud_fraction()
+    assert_allclose(fraction, (ds.QN > 0.01).mean("y"))
+    assert_allclose(ds.convdiag.cloud_fraction("QN", threshold=0.01), fraction)
+
+
+def test_rams_has_no_cloud_and_a_density_from_its_exner_function(load):
+    ds = load("rams_initial.h5").convdiag.declare(x="phony_dim_1", y="phony_dim_0", z="phony_dim_2", spacing="1 km")
+    metrics = ds.convdiag.perimeter_metrics("RCP", threshold=1e-5)
+    assert not metrics[["area", "perimeter", "fraction", "count"]].to_dataarray().any()
+    assert metrics.perimeter_area_ratio.isnull().all()
+    rising = ds.drop_vars("DN0").assign(RCP=ds.RCP + 1e-3, WC=ds.WC + 2)
+    density = (1e5 * (ds.PI.astype(float) / 1004) ** (1004 / 287 - 1) / (287 * ds.THETA)).values.mean(axis=(1, 2))
+    assert_allclose(rising.convdiag.updraft_mass_flux(), np.append(np.nan, 2 * density[1:]), rtol=1e-6)

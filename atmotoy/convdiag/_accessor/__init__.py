@@ -3,12 +3,14 @@
 import xarray as xr
 
 from atmotoy.convdiag._accessor.base import Held
+from atmotoy.convdiag._accessor.clouds import Clouds
 from atmotoy.convdiag._accessor.memory import Memory
+from atmotoy.convdiag._accessor.objects import Shapes
 from atmotoy.convdiag._accessor.plots import Plots
 from atmotoy.convdiag._accessor.scales import Scales
 
 
-class Accessor(Scales[Held], Memory[Held]):
+class Accessor(Scales[Held], Memory[Held], Shapes[Held], Clouds[Held]):
     """Diagnostics of convection, as ``ds.convdiag.f("u")`` or ``ds.u.convdiag.f()``.
 
     Results have ``units``. Dimensions that a diagnostic does not consume pass through, dask arrays stay lazy, and

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Generic, TypeVar, cast
+from typing import Generic, Literal, TypeAlias, TypeVar, cast
 
 import xarray as xr
 
+from atmotoy.convdiag._atmosphere import Cloudy, find_cloudy, with_wrf_heights
 from atmotoy.convdiag._errors import DiagnosticError
-from atmotoy.convdiag._layout import Names, Periodic, Spacing, declare, describe, field, with_conventions
+from atmotoy.convdiag._layout import Names, Periodic, Spacing, Staggered, declare, describe, field, with_conventions
 
 Held = TypeVar("Held", xr.Dataset, xr.DataArray)
+Missing: TypeAlias = Literal["unknown", "clear"]
+_Result = TypeVar("_Result", xr.Dataset, xr.DataArray)
 
 
 class Base(Generic[Held]):
@@ -17,7 +20,16 @@ class Base(Generic[Held]):
         self._data: Held = data
 
     def _field(self, name: str | None, *, spaced: bool = True) -> xr.DataArray:
-        return field(with_conventions(self._data) if spaced else self._data, name)
+        return field(with_conventions(self._data, spaced=spaced), name)
+
+    def _cloudy(
+        self, name: Names | None, threshold: object, periodic: Periodic | None, missing: str, *, spaced: bool = True
+    ) -> Cloudy:
+        return find_cloudy(with_conventions(self._data, spaced=spaced), name, threshold, periodic, missing)
+
+    def _levelled(self, result: _Result, name: object) -> _Result:
+        """A named variable gets no heights, since the same call on its DataArray could not agree."""
+        return result if name is not None else with_wrf_heights(result, self._data)
 
     def _dataset(self, diagnostic: str) -> xr.Dataset:
         if isinstance(self._data, xr.DataArray):
@@ -38,6 +50,7 @@ class Base(Generic[Held]):
         spacing: Spacing | None = None,
         periodic: Periodic | None = None,
         units: str | dict[str, str] | None = None,
+        staggered: Staggered | None = None,
     ) -> Held:
         """A copy that carries your word on its axes and units. The values are shared, and not converted.
 
@@ -53,9 +66,14 @@ class Base(Generic[Held]):
             True or False for x and y together, the axes that alone are periodic (``"x"``), or ``{"x": True}``.
         units
             By variable or coordinate: ``{"QN": "g/kg"}``. On a DataArray, also just its own.
+        staggered
+            For a variable that shares the dimensions of the cells' centres, the face it lies on: ``{"U": "-x"}`` for
+            the lower face along x, ``"+z"`` for the upper along z, or False for the centre.
 
         Examples
         --------
         >>> ds = ds.convdiag.declare(x="i", y="j", spacing="2 km", periodic=True)  # doctest: +SKIP
         """
-        return cast("Held", declare(self._data, {"x": x, "y": y, "z": z, "time": time}, spacing, periodic, units))
+        return cast(
+            "Held", declare(self._data, {"x": x, "y": y, "z": z, "time": time}, spacing, periodic, units, staggered)
+        )

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from atmotoy.convdiag._accessor.base import Missing
 from atmotoy.convdiag._ape_budget import TERMS
+from atmotoy.convdiag._atmosphere import find_cloudy
 from atmotoy.convdiag._errors import DiagnosticError, listed
-from atmotoy.convdiag._layout import Data, Names, field, with_conventions
+from atmotoy.convdiag._layout import Data, Names, Periodic, field, with_conventions
 from atmotoy.convdiag._perturbed import Moment, Reference, find_perturbed
 from atmotoy.convdiag._plotting.animation import animate
 from atmotoy.convdiag._plotting.ape_budget import ape_budget
+from atmotoy.convdiag._plotting.clouds import clouds
 from atmotoy.convdiag._plotting.image import hovmoller, scene
 from atmotoy.convdiag._plotting.profiles import profiles
 from atmotoy.convdiag._plotting.recovery import recovery
@@ -49,6 +52,23 @@ class Plots:
         >>> ds.isel(time=-1).convdiag.plot.map("phi")  # doctest: +SKIP
         """
         return scene(self._field(name), ax, style)
+
+    def clouds(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+        ax: Axes | None = None,
+        **style: Any,
+    ) -> Axes:
+        """One scene's cloud in colour, with the perimeter that is measured drawn on it: Hu et al. (2023), Fig. 4.
+
+        Clear cells are white and missing ones grey. The options are those of ``perimeter_metrics``, whose results
+        are in the title. Other keywords go to matplotlib.
+        """
+        return clouds(find_cloudy(with_conventions(self._data), name, threshold, periodic, missing), ax, style)
 
     def animate(
         self, name: str | None = None, *, fps: float = 10, ax: Axes | None = None, **style: Any
@@ -102,7 +122,7 @@ class Plots:
         --------
         >>> xr.concat(solutions, "run").convdiag.plot.profiles(departures="temperature")  # doctest: +SKIP
         """
-        return profiles(self._data, names, departures, ax, style)
+        return profiles(with_conventions(self._data, spaced=False), names, departures, ax, style)
 
     def recovery(
         self,

@@ -8,6 +8,7 @@ import xarray as xr
 
 from atmotoy.convdiag._accessor.base import Base, Held
 from atmotoy.convdiag._ape_budget import ape_budget, find_flow
+from atmotoy.convdiag._coarsen import coarsen, coarsen_all
 from atmotoy.convdiag._decompose import decompose
 from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._running_mean import running_mean
@@ -41,6 +42,22 @@ class Scales(Base[Held]):
         if time is None and space is None:
             raise DiagnosticError("running_mean needs a window. Give time='5 day', space='100 km', or both.")
         return running_mean(self._field(name, spaced=space is not None), time, space)
+
+    def coarsen(
+        self, name: str | None = None, *, spacing: QuantityLike | None = None, factor: int | None = None
+    ) -> xr.DataArray | xr.Dataset:
+        """Means over square blocks `spacing` wide, or of `factor` cells each way, ready for any other diagnostic.
+
+        The blocks must fill the domain. One with a missing cell is missing. Reflectivity in dBZ is averaged as
+        power. On a Dataset with no `name` every variable is coarsened, after winds are moved to the cells' centres.
+
+        Examples
+        --------
+        >>> ds.convdiag.coarsen(spacing="4 km").convdiag.perimeter_metrics()  # doctest: +SKIP
+        """
+        if name is None and isinstance(self._data, xr.Dataset):
+            return coarsen_all(self._dataset("coarsen"), spacing, factor)
+        return coarsen(self._field(name), spacing, factor)
 
     def decompose(
         self, name: str | None = None, *, time: QuantityLike | None = "5 day", space: QuantityLike | None = "100 km"

@@ -6,7 +6,7 @@ Whatever is known of an axis lives on a coordinate, so it follows the data throu
 from atmotoy.convdiag._layout.axis import Axis, Cells, Floats
 from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.coordinates import plain_values, read_coordinate
-from atmotoy.convdiag._layout.declare import Names, Periodic, Spacing, declare
+from atmotoy.convdiag._layout.declare import Names, Periodic, Spacing, Staggered, declare
 from atmotoy.convdiag._layout.describe import describe
 from atmotoy.convdiag._layout.fields import (
     field,
@@ -17,10 +17,21 @@ from atmotoy.convdiag._layout.fields import (
     require_unit,
     unit_text,
     value_in_units_of,
+    with_axis_variables,
 )
-from atmotoy.convdiag._layout.find import Data, find_axis, horizontal_axes, missing_axis, plane_axes, require_axis
+from atmotoy.convdiag._layout.find import (
+    Data,
+    claim_on,
+    find_axis,
+    horizontal_axes,
+    missing_axis,
+    plane_axes,
+    require_axis,
+)
 from atmotoy.convdiag._layout.moments import locate
 from atmotoy.convdiag._layout.roles import DECLARED_AS
+from atmotoy.convdiag._layout.staggering import at_centres, centred_along, flanks
+from atmotoy.convdiag._layout.wrf import is_wrf
 
 __all__ = [
     "DECLARED_AS",
@@ -31,12 +42,18 @@ __all__ = [
     "Names",
     "Periodic",
     "Spacing",
+    "Staggered",
+    "at_centres",
+    "centred_along",
+    "claim_on",
     "declare",
     "describe",
     "field",
     "find_axis",
+    "flanks",
     "horizontal_axes",
     "in_units",
+    "is_wrf",
     "known_unit",
     "label",
     "labelled",
@@ -49,5 +66,6 @@ __all__ = [
     "require_unit",
     "unit_text",
     "value_in_units_of",
+    "with_axis_variables",
     "with_conventions",
 ]

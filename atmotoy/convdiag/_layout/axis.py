@@ -160,7 +160,7 @@ class Axis:
         name, settle = shown(self.coordinate), f"Give it with {self._declare_spacing()}"
         if self.coordinate is None:
             from_wrf = str(self.dim).startswith(("west_east", "south_north"))
-            wrf = " WRF's DX and DY are used only on the Dataset, where they fit XLAT and XLONG." if from_wrf else ""
+            wrf = " WRF's DX and DY are lost, or the grid may have been thinned since they held." if from_wrf else ""
             return f"it has no coordinate. {settle}.{wrf}"
         if self.unit is None:
             example = "h" if self.role == "time" else "km"

@@ -1,24 +1,27 @@
 """The user's word on axes, spacing, periodicity and units."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout.axis import Axis
+from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.coordinates import split_origin
 from atmotoy.convdiag._layout.fields import with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, missing_axis
 from atmotoy.convdiag._layout.marks import add_positions, mark
-from atmotoy.convdiag._layout.roles import DECLARED_AS, HORIZONTAL, ROLES, STAGGERED
-from atmotoy.convdiag._layout.wrf import with_wrf_spacing
+from atmotoy.convdiag._layout.roles import DECLARED_AS, FACES, HORIZONTAL, ROLES, STAGGERED
 from atmotoy.units import QuantityLike, did_you_mean, is_quantity, measure, parse_unit, shown
 
 Names: TypeAlias = str | Sequence[str]
 Spacing: TypeAlias = "QuantityLike | Mapping[str, QuantityLike]"
 Periodic: TypeAlias = bool | Names | Mapping[str, bool]
+Staggered: TypeAlias = Mapping[str, str | Literal[False]]
+
+_FACES = tuple(sign + role for role in "xyz" for sign in "-+")
 
 
 def declare(
@@ -27,13 +30,15 @@ def declare(
     spacing: "Spacing | None",
     periodic: Periodic | None,
     units: str | Mapping[str, str] | None,
+    staggered: Staggered | None = None,
 ) -> Data:
     data = original.copy(deep=False)
     if units is not None:
         _declare_units(data, units)
     data = _declare_axes(data, {role: names for role, names in axes.items() if names is not None})
-    if isinstance(data, xr.Dataset):
-        data = with_wrf_spacing(with_axis_variables(data))
+    if staggered is not None:
+        _declare_staggered(data, staggered)
+    data = with_conventions(with_axis_variables(data) if isinstance(data, xr.Dataset) else data)
     if spacing is not None:
         for key, step in (spacing if isinstance(spacing, Mapping) else _horizontally(data, spacing)).items():
             _declare_spacing(data, _role(data, key, "spacing"), step)
@@ -69,6 +74,20 @@ def _declare_units(data: Data, units: str | Mapping[str, str]) -> None:
             raise DiagnosticError(f"{shown(name)} does not hold plain numbers, so it takes no units. Leave it out.")
         parse_unit(split_origin(text)[0])
         variable.attrs["units"] = text
+
+
+def _declare_staggered(data: Data, staggered: object) -> None:
+    variables = _variables(data)
+    if not isinstance(staggered, Mapping):
+        raise DiagnosticError(f"staggered must name variables, as in {{'U': '-x', 'W': '-z'}}; got {shown(staggered)}.")
+    for name, face in staggered.items():
+        if name not in variables:
+            raise DiagnosticError(f"staggered: there is no variable {shown(name)}.{did_you_mean(name, variables)}")
+        if face is not False and not (isinstance(face, str) and face in _FACES):
+            raise DiagnosticError(
+                f"The face of {shown(name)} must be one of {listed(_FACES)} or False; got {shown(face)}."
+            )
+        variables[name].attrs[FACES] = face or "centre"
 
 
 def _declare_axes(data: Data, axes: Mapping[str, Names]) -> Data:

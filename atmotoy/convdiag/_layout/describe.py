@@ -5,10 +5,10 @@ import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout.axis import Axis
+from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.fields import UNKNOWN, with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, read_axis
 from atmotoy.convdiag._layout.roles import HORIZONTAL
-from atmotoy.convdiag._layout.wrf import with_wrf_spacing
 from atmotoy.units import UnitError, is_quantity, parse_unit, shown
 
 
@@ -61,8 +61,9 @@ def _lacks_units(variable: xr.Variable) -> bool:
 
 
 def describe(data: Data) -> str:
+    data = with_conventions(data)
     if isinstance(data, xr.Dataset):
-        data = with_wrf_spacing(with_axis_variables(data))
+        data = with_axis_variables(data)
         variables = dict(data.data_vars.variables)
     else:
         variables = {data.name: data.variable}

@@ -15,6 +15,7 @@ ROLES = ("x", "y", "z", "time")
 HORIZONTAL = ("x", "y")
 DECLARED_AS = "convdiag_axis"
 DECLARED_BY = "convdiag_source"
+FACES = "convdiag_faces"
 STAGGERED = "_stag"
 
 _NAMES = {

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from atmotoy.convdiag._atmosphere import with_wrf_heights
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout import Axis, Data, Floats, Names, field, find_axis, missing_axis, require_axis, unit_text
 from atmotoy.convdiag._plotting.canvas import AS_TEXT, axis_caption, caption, one_axes, plain
@@ -75,7 +76,7 @@ def _fields(data: Data, names: Names | None, ax: object) -> Sequence[xr.DataArra
         chosen = _default_names(data)[: None if ax is None else np.size(np.array(ax, dtype=object))]
     if not chosen:
         raise DiagnosticError("There is nothing to draw. Name at least one variable, and give an Axes for each.")
-    return [field(data, name) for name in chosen]
+    return [with_wrf_heights(field(data, name), data) for name in chosen]
 
 
 def profiles(data: Data, names: Names | None, departures: Names, ax: object, style: dict[str, Any]) -> Any:

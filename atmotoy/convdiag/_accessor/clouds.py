@@ -1,0 +1,241 @@
+"""The calls for the output of cloud-resolving models."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import xarray as xr
+
+from atmotoy.convdiag._accessor.base import Base, Held, Missing
+from atmotoy.convdiag._atmosphere import Atmosphere
+from atmotoy.convdiag._clouds.cloud_fraction import cloud_fraction
+from atmotoy.convdiag._clouds.edge_evaporation import edge_evaporation
+from atmotoy.convdiag._clouds.entrainment_spectrum import entrainment_spectrum
+from atmotoy.convdiag._clouds.sedimentation_rate import sedimentation_rate
+from atmotoy.convdiag._clouds.subsidence_budget import subsidence_budget
+from atmotoy.convdiag._clouds.updraft_mass_flux import updraft_mass_flux
+from atmotoy.convdiag._layout import Names, Periodic, with_conventions
+from atmotoy.convdiag._rain_rate import rain_rate
+from atmotoy.convdiag._subsidence_fraction import subsidence_fraction
+from atmotoy.units import QuantityLike
+
+
+class Clouds(Base[Held]):
+    def _air(
+        self, diagnostic: str, name: Names | None, threshold: object, periodic: Periodic | None, **named: object
+    ) -> Atmosphere:
+        return Atmosphere(self._dataset(diagnostic), self._cloudy(name, threshold, periodic, "unknown"), named)
+
+    def cloud_fraction(
+        self, name: Names | None = None, *, threshold: QuantityLike | None = None, missing: Missing = "unknown"
+    ) -> xr.DataArray:
+        """The fraction of the area with condensate above 1e-5 kg/kg: Hu et al. (2023), Fig. 1.
+
+        There is one value for each level and time. The options are those of `perimeter_metrics`.
+
+        Examples
+        --------
+        >>> ds.convdiag.cloud_fraction().mean("time").convdiag.plot.profiles()  # doctest: +SKIP
+        """
+        return self._levelled(cloud_fraction(self._cloudy(name, threshold, None, missing, spaced=False)), name)
+
+    def updraft_mass_flux(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        speed: QuantityLike = "1 m/s",
+        w: str | None = None,
+        density: str | None = None,
+        temperature: str | None = None,
+        pressure: str | None = None,
+    ) -> xr.DataArray:
+        """The domain mean of ρw over cloudy cells that rise faster than `speed`: Hu et al. (2023), Fig. 2.
+
+        It is in kg m-2 s-1, for each level and time. `name` and `threshold` say what is cloud, as in
+        `perimeter_metrics`. The other options name variables, which by default are found by their CF standard
+        names or usual names; the attribute ``inputs`` says which were used. Without a density it is p / (Rd T).
+
+        Examples
+        --------
+        >>> ds.convdiag.updraft_mass_flux(["qc", "qi"], w="winterp")  # doctest: +SKIP
+        """
+        air = self._air(
+            "updraft_mass_flux", name, threshold, None, w=w, density=density, temperature=temperature, pressure=pressure
+        )
+        return updraft_mass_flux(air, speed)
+
+    def sedimentation_rate(
+        self, name: Names | None = None, *, threshold: QuantityLike | None = None, sedimentation: Names | None = None
+    ) -> xr.DataArray:
+        """The mean of qcsed / qc over cloudy cells, in s-1: Hu et al. (2023), Fig. 2.
+
+        `sedimentation` names qcsed, the tendency of the condensate qc from falling ice, whose sign is kept. The
+        rate is NaN where a level has no cloud. Variables are found as in `updraft_mass_flux`.
+        """
+        return sedimentation_rate(self._air("sedimentation_rate", name, threshold, None, sedimentation=sedimentation))
+
+    def subsidence_budget(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        radiative_heating: Names | Literal[False] | None = None,
+        latent_heating: Names | Literal[False] | None = None,
+        u: str | None = None,
+        v: str | None = None,
+        w: str | None = None,
+        temperature: str | None = None,
+        pressure: str | None = None,
+        density: str | None = None,
+        height: str | None = None,
+    ) -> xr.Dataset:
+        """What sets the vertical velocity of clear air, at each level: Hu et al. (2023), Eq. 3.
+
+        With s = cp T + g z, ⟨ ⟩ the mean over clear cells and all times, and S = ⟨∂s/∂z⟩, in m s-1::
+
+            w          = ⟨w⟩
+            radiative  = ⟨Q_rad⟩ / S
+            latent     = ⟨Q_lat⟩ / S
+            horizontal = −⟨u·∇s⟩ / S
+            eddy       = −⟨w′ ∂s′/∂z⟩ / S
+            residual   = w less the four above
+
+        ``stability`` is S, in J kg-1 m-1. A heating may be in K/s, W/kg or W/m³; one given as False is left in the
+        residual. Variables are found as in `updraft_mass_flux`.
+
+        Examples
+        --------
+        >>> ds.convdiag.subsidence_budget(latent_heating="QLAT").convdiag.plot.profiles()  # doctest: +SKIP
+        """
+        air = self._air(
+            "subsidence_budget",
+            name,
+            threshold,
+            periodic,
+            radiative_heating=radiative_heating,
+            latent_heating=latent_heating,
+            u=u,
+            v=v,
+            w=w,
+            temperature=temperature,
+            pressure=pressure,
+            density=density,
+            height=height,
+        )
+        return subsidence_budget(air)
+
+    def edge_evaporation(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        u: str | None = None,
+        v: str | None = None,
+        vapour: str | None = None,
+        saturation: str | None = None,
+        temperature: str | None = None,
+        pressure: str | None = None,
+    ) -> xr.Dataset:
+        """Evaporation by mixing across the edges of clouds, at each level and time: Hu et al. (2023), Eq. 4.
+
+        ::
+
+            evaporation = (L/A) U (q_edge + q* (1 − RH)) / q_cloud × Lv / (2 cp f_env)
+
+        This is the cooling of the environment per domain-mean condensate, in K s-1 and positive; ``cooling`` is the
+        cooling itself. The factors are returned too. U is the wind across the faces between cloud and clear, q_edge
+        is taken just inside them, and q* and RH just outside. q* is over liquid unless `saturation` names the
+        model's own. Variables are found as in `updraft_mass_flux`.
+        """
+        air = self._air(
+            "edge_evaporation",
+            name,
+            threshold,
+            periodic,
+            u=u,
+            v=v,
+            vapour=vapour,
+            saturation=saturation,
+            temperature=temperature,
+            pressure=pressure,
+        )
+        return edge_evaporation(air)
+
+    def entrainment_spectrum(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        speed: QuantityLike = "1 m/s",
+        cloud_base: QuantityLike | None = None,
+        base_energy: QuantityLike | None = None,
+        energy_bins: Any = None,
+        w: str | None = None,
+        vapour: str | None = None,
+        ice: Names | None = None,
+        temperature: str | None = None,
+        pressure: str | None = None,
+        density: str | None = None,
+        height: str | None = None,
+    ) -> xr.Dataset:
+        """`updraft_mass_flux` in bins of energy and of entrainment rate: Hu et al. (2023), Fig. 6.
+
+        ``by_energy`` bins it by the frozen moist static energy h = (cp T + g z + Lv q − Lf qi) / cp, in K.
+        ``by_entrainment`` bins it by the rate ε of the plume dh/dz = −ε (h − h_env) that has a cell's energy at its
+        height, between edges 2^(i/2 − 4) km-1. Both have an open bin at each end, so each sums to the whole flux,
+        in kg m-2 s-1. ``plume_energy`` and ``environment_energy`` are the profiles used.
+
+        Parameters
+        ----------
+        cloud_base, base_energy
+            Where the plumes start, and with what h. By default, at each time, the lowest level with an updraft and
+            the updrafts' mass-weighted h there.
+        energy_bins
+            Edges such as ``(np.arange(300, 360), "K")``, in place of 325 to 350 K by 0.5.
+        """
+        air = self._air(
+            "entrainment_spectrum",
+            name,
+            threshold,
+            None,
+            w=w,
+            vapour=vapour,
+            ice=ice,
+            temperature=temperature,
+            pressure=pressure,
+            density=density,
+            height=height,
+        )
+        return entrainment_spectrum(air, speed, cloud_base, base_energy, energy_bins)
+
+    def subsidence_fraction(
+        self, name: str | None = None, *, time: QuantityLike | None = None, space: QuantityLike | None = None
+    ) -> xr.DataArray:
+        """The fraction of the area in which air sinks, at each level and time. It grows as convection aggregates.
+
+        The variable is w, or ω if its units say so, and by default is found by name. `time` and `space` are the
+        windows of a `running_mean` that is taken first.
+
+        Examples
+        --------
+        >>> ds.convdiag.subsidence_fraction(time="1 day", space="100 km")  # doctest: +SKIP
+        """
+        data = with_conventions(self._data, spaced=space is not None)
+        return self._levelled(subsidence_fraction(data, name, time, space), name)
+
+    def rain_rate(self, name: Names | None = None, *, accumulated: bool | None = None) -> xr.DataArray:
+        """Rain in mm day-1, from a rate, a flux of mass or latent heat, or an amount, as its units say.
+
+        An amount is a running total, unless `accumulated` is False or the variable has ``interval="preceding"``. It
+        gives the mean over the interval that ends at each sample, and NaN at the first. A total that resets is an
+        error, which dask data raises when it is computed. A list of variables is summed. By default the rain is
+        found by name; WRF's parts are summed, and its buckets counted.
+
+        Examples
+        --------
+        >>> ds.convdiag.rain_rate(["RAINC", "RAINNC"])  # doctest: +SKIP
+        """
+        return rain_rate(with_conventions(self._data, spaced=False), name, accumulated)

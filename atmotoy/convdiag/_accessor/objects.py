@@ -1,0 +1,126 @@
+"""The calls that measure the objects in a horizontal scene."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import xarray as xr
+
+from atmotoy.convdiag._accessor.base import Base, Held, Missing
+from atmotoy.convdiag._layout import Names, Periodic
+from atmotoy.convdiag._objects.iorg import iorg
+from atmotoy.convdiag._objects.perimeter_dimension import perimeter_dimension
+from atmotoy.convdiag._objects.perimeter_metrics import perimeter_metrics
+from atmotoy.convdiag._objects.size_distribution import size_distribution
+from atmotoy.convdiag._objects.table import object_table
+from atmotoy.units import QuantityLike
+
+
+class Shapes(Base[Held]):
+    def perimeter_metrics(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+    ) -> xr.Dataset:
+        """The size and outline of all the cells above a threshold, in each scene: Hu et al. (2023), Fig. 4c.
+
+        The result has ``area`` (km2), ``perimeter`` (km), ``perimeter_area_ratio`` (km-1), ``fraction`` and
+        ``count``. The perimeter is the length of the faces between a cloudy and a clear cell; the domain's edge is
+        none. Objects join across faces and periodic edges, and not across corners.
+
+        Parameters
+        ----------
+        name
+            A variable, or a list to sum. By default the cloud condensate, liquid and ice.
+        threshold
+            With units, or a bare number in the variable's own. For a mixing ratio it is 1e-5 kg/kg by default, and
+            a boolean mask needs none.
+        periodic
+            As in `declare`. By default, what the data says.
+        missing
+            Whether a NaN cell is ``"unknown"``, neither cloud nor clear, or ``"clear"``, as for a radar's no echo.
+
+        Examples
+        --------
+        >>> ds.convdiag.perimeter_metrics("QCLOUD", threshold=1e-5).perimeter_area_ratio  # doctest: +SKIP
+        """
+        return self._levelled(perimeter_metrics(self._cloudy(name, threshold, periodic, missing)), name)
+
+    def objects(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+        largest: int | None = None,
+    ) -> xr.Dataset:
+        """``area`` (km2), ``perimeter``, ``centroid_x`` and ``centroid_y`` (km) of each object in each scene.
+
+        Objects lie along ``object``, largest first, with NaN after a scene's last. ``truncated`` marks those that
+        meet an edge or a missing cell, or reach right around a periodic domain. `largest` keeps only so many.
+        Dask data stays lazy only with `largest`, as the result's size is otherwise not known; without it the data
+        is read chunk by chunk. The other options are those of `perimeter_metrics`.
+
+        Examples
+        --------
+        >>> radar.convdiag.objects("reflectivity", threshold="35 dBZ", missing="clear")  # doctest: +SKIP
+        """
+        return self._levelled(object_table(self._cloudy(name, threshold, periodic, missing), largest), name)
+
+    def size_distribution(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+        bins: Any = None,
+    ) -> xr.Dataset:
+        """The ``count`` of `objects` in bins of ``area`` (km2) in each scene, and how many are ``truncated``.
+
+        A bin holds its lower edge. The edges double from one cell's area unless `bins` gives them, as in
+        ``([1, 10, 100], "km2")``. The other options are those of `perimeter_metrics`.
+        """
+        return self._levelled(size_distribution(self._cloudy(name, threshold, periodic, missing), bins), name)
+
+    def perimeter_dimension(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+        smallest: QuantityLike | None = None,
+    ) -> xr.DataArray:
+        """D in P ∝ A^(D/2): 1 for smooth shapes, and up to 2 for ragged ones.
+
+        It is the least-squares slope of ln P against ln √A, over the `objects` of all times that are not truncated
+        and have at least the area `smallest`. It is NaN unless there are two sizes. The other options are those of
+        `perimeter_metrics`.
+        """
+        return self._levelled(perimeter_dimension(self._cloudy(name, threshold, periodic, missing), smallest), name)
+
+    def iorg(
+        self,
+        name: Names | None = None,
+        *,
+        threshold: QuantityLike | None = None,
+        periodic: Periodic | None = None,
+        missing: Missing = "unknown",
+    ) -> xr.DataArray:
+        """The organization index of each scene: 0.5 if random, more if clustered, less if regular.
+
+        It is the mean of exp(−π n d²) over the `objects`, where d is the distance from one's centroid to the nearest
+        other and n is their number per area. That is the area under their distribution of d against a Poisson
+        process's: Tompkins and Semie (2017). It is NaN with fewer than two objects. The options are those of
+        `perimeter_metrics`.
+
+        Examples
+        --------
+        >>> (ds.convective_heating < 0).convdiag.iorg()  # doctest: +SKIP
+        """
+        return self._levelled(iorg(self._cloudy(name, threshold, periodic, missing)), name)

@@ -1,0 +1,1 @@
+"""Diagnostics of the connected objects in each scene, one a file."""
