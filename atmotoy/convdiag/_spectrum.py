@@ -1,5 +1,6 @@
 """Variance by horizontal wavenumber."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,10 +8,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from atmotoy.convdiag._layout import Axis, Floats, horizontal_axes, labelled, unit_text
+from atmotoy.convdiag._layout import Axis, Floats, horizontal_axes, labelled, require_lengths, unit_text
 from atmotoy.convdiag._scenes import require_free
 
 _METRES_A_KILOMETRE = 1000
+_CACHED_CELLS = 2**15  # scenes are transformed in batches that stay in the processor's cache
 
 
 class _Rings:
@@ -27,7 +29,8 @@ class _Rings:
         numbers, self._starts = np.unique(ring[self._order], return_index=True)
         self.wavelength: Floats = max(lengths) / numbers
         # The real transform leaves out the mirror image of all but these columns.
-        self._copies = np.where((counts[-1] == 0) | (2 * counts[-1] == axes[-1].size), 1.0, 2.0)
+        copies = np.where((counts[-1] == 0) | (2 * counts[-1] == axes[-1].size), 1.0, 2.0)
+        self._weights = copies / math.prod(axis.size for axis in axes) ** 2
         self._taper: Floats | None = None
         if not all(axis.periodic for axis in axes):
             self._taper = np.ones(())
@@ -36,27 +39,46 @@ class _Rings:
                 self._taper = np.multiply.outer(self._taper, np.ones(axis.size) if axis.periodic else hann)
         self._axes = tuple(range(-len(axes), 0))
 
+    def _power(self, values: NDArray[Any]) -> Floats:
+        """Of scenes stacked along the first axis."""
+        from scipy import fft
+
+        axes = self._axes
+        # Taking off one sample leaves a uniform scene exactly zero, where its rounded mean might not.
+        corner = values[:, :1] if len(axes) == 1 else values[:, :1, :1]
+        scenes = np.subtract(values, corner, dtype=np.float64, order="C")
+        if self._taper is not None:
+            variance = scenes.var(axis=axes)[:, None]
+            scenes -= (scenes * self._taper).sum(axis=axes, keepdims=True) / self._taper.sum()
+            scenes *= self._taper
+        parts = fft.rfftn(scenes, axes=axes).view(np.float64)
+        parts *= parts
+        squares = parts[..., ::2] + parts[..., 1::2]
+        squares *= self._weights
+        squares = squares.reshape(len(scenes), -1)
+        squares[~np.isfinite(squares[:, 0])] = np.nan
+        # On a line each mode is a ring of its own.
+        rings: Floats = squares[:, 1:] if len(axes) == 1 else np.add.reduceat(squares[:, self._order], self._starts, 1)
+        if self._taper is not None:
+            total = rings.sum(axis=1, keepdims=True)
+            rings *= variance / np.where(total > 0, total, 1)
+        return rings
+
     def power(self, values: NDArray[Any]) -> Floats:
         """The variance in each ring, of scenes held in the last axes."""
-        axes = self._axes
+        outer, shape = values.shape[: self._axes[0]], values.shape[self._axes[0] :]
+        scenes = values.reshape(-1, *shape)
+        power = np.empty((len(scenes), len(self.wavelength)))
+        batch = max(_CACHED_CELLS // math.prod(shape), 1)
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-            # Taking off one sample leaves a uniform scene exactly zero, where its rounded mean might not.
-            corner = values[..., :1] if len(axes) == 1 else values[..., :1, :1]
-            scenes = np.subtract(values, corner, dtype=np.float64)
-            variance = scenes.var(axis=axes)[..., None]
-            if self._taper is not None:
-                scenes -= (scenes * self._taper).sum(axis=axes, keepdims=True) / self._taper.sum()
-                scenes *= self._taper
-            modes = np.fft.rfftn(scenes, axes=axes)
-            squares = ((modes.real**2 + modes.imag**2) * self._copies).reshape(*scenes.shape[: axes[0]], -1)
-            rings = np.add.reduceat(squares[..., self._order], self._starts, axis=-1)
-            total = rings.sum(axis=-1, keepdims=True)
-            power: Floats = rings / np.where(total > 0, total, 1) * variance
-        return power
+            for start in range(0, len(scenes), batch):
+                power[start : start + batch] = self._power(scenes[start : start + batch])
+        return power.reshape(*outer, len(self.wavelength))
 
 
 def spectrum(field: xr.DataArray) -> xr.DataArray:
     axes = sorted(horizontal_axes(field), key=lambda axis: field.dims.index(axis.dim))
+    require_lengths(axes)
     rings = _Rings(axes)
     require_free(field, "wavenumber", "wavelength")
     dims = [axis.dim for axis in axes]

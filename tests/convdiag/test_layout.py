@@ -1,4 +1,5 @@
 import cftime
+import netCDF4
 import numpy as np
 import pint
 import pytest
@@ -75,6 +76,14 @@ def test_awkward_data_gives_the_clean_result(run, kind):
 def test_an_undecoded_fill_value_is_missing(line):
     field = line(np.array([[1, 1, 9.96921e36, 1, 1, 1]], np.float32)).assign_attrs(_FillValue=9.96921e36)
     assert_allclose(field.convdiag.running_mean(space="100 km")[0], [1, np.nan, np.nan, np.nan, 1, 1])
+
+
+def test_a_cell_that_was_never_written_is_missing(line, tmp_path):
+    written = line(np.array([[1, 1, netCDF4.default_fillvals["f4"], 1, 1, 1]], np.float32))
+    written.to_netcdf(tmp_path / "u.nc", encoding={"u": {"_FillValue": None}})
+    field = xr.load_dataarray(tmp_path / "u.nc")
+    for each in (field, field.chunk()):
+        assert_allclose(each.convdiag.running_mean(space="100 km")[0], [1, np.nan, np.nan, np.nan, 1, 1])
 
 
 def test_units_that_are_not_given_are_not_made_up(run):

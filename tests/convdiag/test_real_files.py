@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -58,7 +59,7 @@ def test_a_sam_section_is_a_line_along_y(load):
 
 def test_rams_works_after_one_declaration(load):
     ds = load("rams_initial.h5")
-    with pytest.raises(DiagnosticError, match=r"declare\(x='phony_dim_1'\)"):
+    with pytest.raises(DiagnosticError, match=r"declare\(x='phony_dim_1', y='phony_dim_0', z='phony_dim_2', spacing="):
         ds.convdiag.spectrum("RCP")
     ds = ds.convdiag.declare(x="phony_dim_1", y="phony_dim_0", z="phony_dim_2", spacing="1 km", periodic=True)
     assert np.all(ds.convdiag.spectrum("RCP") == 0)
@@ -116,6 +117,8 @@ def test_sam_s_condensate_is_not_taken_for_kilograms(load):
     ds = load("sam_zonal_mean.nc")
     with pytest.raises(DiagnosticError, match=r"declare\(units={'QN'"):
         ds.convdiag.cloud_fraction()
+    with pytest.raises(DiagnosticError, match=r"declare\(units={'QN': 'g/kg', 'W': 'm s-1', 'rho'"):
+        ds.convdiag.updraft_mass_flux()
     fraction = ds.convdiag.declare(units={"QN": "g/kg"}).convdiag.cloud_fraction()
     assert_allclose(fraction, (ds.QN > 0.01).mean("y"))
     assert_allclose(ds.convdiag.cloud_fraction("QN", threshold=0.01), fraction)
@@ -129,3 +132,14 @@ def test_rams_has_no_cloud_and_a_density_from_its_exner_function(load):
     rising = ds.drop_vars("DN0").assign(RCP=ds.RCP + 1e-3, WC=ds.WC + 2)
     density = (1e5 * (ds.PI.astype(float) / 1004) ** (1004 / 287 - 1) / (287 * ds.THETA)).values.mean(axis=(1, 2))
     assert_allclose(rising.convdiag.updraft_mass_flux(), np.append(np.nan, 2 * density[1:]), rtol=1e-6)
+
+
+def test_a_chunked_wrf_file_is_not_computed_for_its_spacing(sample_data):
+    def refuse(*args, **kwargs):
+        raise AssertionError("computed")
+
+    with xr.open_dataset(Path(sample_data) / "wrf_katrina.nc", chunks={}) as ds:
+        with dask.config.set(scheduler=refuse):
+            metrics, flux = ds.QCLOUD.convdiag.perimeter_metrics(), ds.convdiag.updraft_mass_flux()
+        assert flux.chunks
+        assert metrics.area[0, 5] == 16400

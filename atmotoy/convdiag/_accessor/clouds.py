@@ -2,29 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import xarray as xr
 
 from atmotoy.convdiag._accessor.base import Base, Held, Missing
-from atmotoy.convdiag._atmosphere import Atmosphere
+from atmotoy.convdiag._atmosphere import Atmosphere, find_cloudy
+from atmotoy.convdiag._atmosphere.search import lacking_units
 from atmotoy.convdiag._clouds.cloud_fraction import cloud_fraction
 from atmotoy.convdiag._clouds.edge_evaporation import edge_evaporation
 from atmotoy.convdiag._clouds.entrainment_spectrum import entrainment_spectrum
 from atmotoy.convdiag._clouds.sedimentation_rate import sedimentation_rate
 from atmotoy.convdiag._clouds.subsidence_budget import subsidence_budget
 from atmotoy.convdiag._clouds.updraft_mass_flux import updraft_mass_flux
-from atmotoy.convdiag._layout import Names, Periodic, with_conventions
+from atmotoy.convdiag._errors import listed
+from atmotoy.convdiag._layout import Names, NoUnitsError, Periodic, declare_units_call, with_conventions
 from atmotoy.convdiag._rain_rate import rain_rate
 from atmotoy.convdiag._subsidence_fraction import subsidence_fraction
 from atmotoy.units import QuantityLike
 
 
 class Clouds(Base[Held]):
+    @contextmanager
     def _air(
         self, diagnostic: str, name: Names | None, threshold: object, periodic: Periodic | None, **named: object
-    ) -> Atmosphere:
-        return Atmosphere(self._dataset(diagnostic), self._cloudy(name, threshold, periodic, "unknown"), named)
+    ) -> Iterator[Atmosphere]:
+        """The inputs of a diagnostic. If one lacks units, the error shows the one call that settles them all."""
+        data = self._dataset(diagnostic)
+        try:
+            yield Atmosphere(data, find_cloudy(data, name, threshold, periodic), named)
+        except NoUnitsError:
+            lacking = lacking_units(data, {"condensate": name, "liquid": name, "ice": name} | named)
+            if len(lacking) < 2:
+                raise
+            raise NoUnitsError(
+                f"{listed(lacking)} have no units. Give the ones they are in, as with {declare_units_call(lacking)}."
+            ) from None
 
     def cloud_fraction(
         self, name: Names | None = None, *, threshold: QuantityLike | None = None, missing: Missing = "unknown"
@@ -60,10 +75,10 @@ class Clouds(Base[Held]):
         --------
         >>> ds.convdiag.updraft_mass_flux(["qc", "qi"], w="winterp")  # doctest: +SKIP
         """
-        air = self._air(
+        with self._air(
             "updraft_mass_flux", name, threshold, None, w=w, density=density, temperature=temperature, pressure=pressure
-        )
-        return updraft_mass_flux(air, speed)
+        ) as air:
+            return updraft_mass_flux(air, speed)
 
     def sedimentation_rate(
         self, name: Names | None = None, *, threshold: QuantityLike | None = None, sedimentation: Names | None = None
@@ -73,7 +88,8 @@ class Clouds(Base[Held]):
         `sedimentation` names qcsed, the tendency of the condensate qc from falling ice, whose sign is kept. The
         rate is NaN where a level has no cloud. Variables are found as in `updraft_mass_flux`.
         """
-        return sedimentation_rate(self._air("sedimentation_rate", name, threshold, None, sedimentation=sedimentation))
+        with self._air("sedimentation_rate", name, threshold, None, sedimentation=sedimentation) as air:
+            return sedimentation_rate(air)
 
     def subsidence_budget(
         self,
@@ -109,7 +125,7 @@ class Clouds(Base[Held]):
         --------
         >>> ds.convdiag.subsidence_budget(latent_heating="QLAT").convdiag.plot.profiles()  # doctest: +SKIP
         """
-        air = self._air(
+        with self._air(
             "subsidence_budget",
             name,
             threshold,
@@ -123,8 +139,8 @@ class Clouds(Base[Held]):
             pressure=pressure,
             density=density,
             height=height,
-        )
-        return subsidence_budget(air)
+        ) as air:
+            return subsidence_budget(air)
 
     def edge_evaporation(
         self,
@@ -150,7 +166,7 @@ class Clouds(Base[Held]):
         is taken just inside them, and q* and RH just outside. q* is over liquid unless `saturation` names the
         model's own. Variables are found as in `updraft_mass_flux`.
         """
-        air = self._air(
+        with self._air(
             "edge_evaporation",
             name,
             threshold,
@@ -161,8 +177,8 @@ class Clouds(Base[Held]):
             saturation=saturation,
             temperature=temperature,
             pressure=pressure,
-        )
-        return edge_evaporation(air)
+        ) as air:
+            return edge_evaporation(air)
 
     def entrainment_spectrum(
         self,
@@ -196,7 +212,7 @@ class Clouds(Base[Held]):
         energy_bins
             Edges such as ``(np.arange(300, 360), "K")``, in place of 325 to 350 K by 0.5.
         """
-        air = self._air(
+        with self._air(
             "entrainment_spectrum",
             name,
             threshold,
@@ -208,8 +224,8 @@ class Clouds(Base[Held]):
             pressure=pressure,
             density=density,
             height=height,
-        )
-        return entrainment_spectrum(air, speed, cloud_base, base_energy, energy_bins)
+        ) as air:
+            return entrainment_spectrum(air, speed, cloud_base, base_energy, energy_bins)
 
     def subsidence_fraction(
         self, name: str | None = None, *, time: QuantityLike | None = None, space: QuantityLike | None = None

@@ -1,6 +1,6 @@
 """Finding the variable that holds a quantity."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import xarray as xr
 
@@ -87,3 +87,14 @@ def summed(data: Data, names: object, option: str | None = None) -> xr.DataArray
             other = in_units(other, first.attrs["units"])
         total = total + other.variable
     return first.copy(deep=False, data=total.data)
+
+
+def lacking_units(data: xr.Dataset, named: Mapping[str, object]) -> dict[Hashable, str]:
+    """Of the variables that are named or would be found for these quantities, those without units, and an example."""
+    lacking: dict[Hashable, str] = {}
+    for key, given in named.items():
+        found = search(data, key) if given is None else given
+        for name in found if isinstance(found, list | tuple) else [found]:
+            if isinstance(name, str) and name in data.variables and known_unit(field(data, name)) is None:
+                lacking[name] = VOCABULARY[key].units[0]
+    return lacking

@@ -104,7 +104,7 @@ class Atmosphere:
             return xr.DataArray(thermo.air_density(self.temperature, self.pressure))
         except DiagnosticError as error:
             cure = "Name the density with density=, or let it follow from temperature and pressure."
-            raise DiagnosticError(f"{cure} {error}") from None
+            raise type(error)(f"{cure} {error}") from None
 
     @cached_property
     def w(self) -> xr.DataArray:

@@ -9,6 +9,8 @@ from atmotoy.convdiag._layout.coordinates import plain_values, read_coordinate
 from atmotoy.convdiag._layout.declare import Names, Periodic, Spacing, Staggered, declare
 from atmotoy.convdiag._layout.describe import describe
 from atmotoy.convdiag._layout.fields import (
+    NoUnitsError,
+    declare_units_call,
     field,
     in_units,
     known_unit,
@@ -27,6 +29,7 @@ from atmotoy.convdiag._layout.find import (
     missing_axis,
     plane_axes,
     require_axis,
+    require_lengths,
 )
 from atmotoy.convdiag._layout.moments import locate
 from atmotoy.convdiag._layout.roles import DECLARED_AS
@@ -40,6 +43,7 @@ __all__ = [
     "Data",
     "Floats",
     "Names",
+    "NoUnitsError",
     "Periodic",
     "Spacing",
     "Staggered",
@@ -47,6 +51,7 @@ __all__ = [
     "centred_along",
     "claim_on",
     "declare",
+    "declare_units_call",
     "describe",
     "field",
     "find_axis",
@@ -63,6 +68,7 @@ __all__ = [
     "plane_axes",
     "read_coordinate",
     "require_axis",
+    "require_lengths",
     "require_unit",
     "unit_text",
     "value_in_units_of",

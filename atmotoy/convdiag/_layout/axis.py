@@ -155,20 +155,24 @@ class Axis:
             )
         return self.step * scale
 
+    def cause(self) -> str:
+        """Why the axis is not measurable."""
+        name = shown(self.coordinate)
+        if self.coordinate is None and str(self.dim).startswith(("west_east", "south_north")):
+            return "WRF's DX and DY are lost, or the grid may have been thinned since they held"
+        if self.coordinate is None:
+            return "it has no coordinate"
+        if self.unit is None:
+            return f"{name} has no units that can be read"
+        return f"{name} is in degrees, which are not a length" if self.in_degrees else f"{name} is {self.unit.kind}"
+
     def obstacle(self) -> str:
         """Why the axis is not measurable, and what would settle it."""
-        name, settle = shown(self.coordinate), f"Give it with {self._declare_spacing()}"
-        if self.coordinate is None:
-            from_wrf = str(self.dim).startswith(("west_east", "south_north"))
-            wrf = " WRF's DX and DY are lost, or the grid may have been thinned since they held." if from_wrf else ""
-            return f"it has no coordinate. {settle}.{wrf}"
-        if self.unit is None:
+        cure = f"Give it with {self._declare_spacing()}"
+        if self.coordinate is not None and self.unit is None:
             example = "h" if self.role == "time" else "km"
-            units = f".convdiag.declare(units={{{name}: {example!r}}})"
-            return f"{name} has no units that can be read. {settle}, or name them with {units}."
-        if self.in_degrees:
-            return f"{name} is in degrees, which are not a length. {settle}."
-        return f"{name} is {self.unit.kind}. {settle}."
+            cure += f", or name them with .convdiag.declare(units={{{shown(self.coordinate)}: {example!r}}})"
+        return f"{self.cause()}. {cure}."
 
     def _declare_spacing(self) -> str:
         return f".convdiag.declare(spacing={{{self.role!r}: {'1 h' if self.role == 'time' else '2 km'!r}}})"

@@ -83,7 +83,11 @@ def describe(data: Data) -> str:
             lines.append(f"{shown(dim)} ({size}): passes through, as {shown(rivals[0].dim)} is {claim.role}")
             continue
         axis = read_axis(data, dim, claim)
-        lines += [f"{shown(dim)} ({size}): {axis.role} ({axis.why})", f"    {_steps(axis)}"]
+        from_wrf = axis.role == "z" and axis.unit is None and {"PH", "PHB"} <= set(variables)
+        lines += [
+            f"{shown(dim)} ({size}): {axis.role} ({axis.why})",
+            f"    {'heights from PH + PHB' if from_wrf else _steps(axis)}",
+        ]
         if axis.role in HORIZONTAL and size > 1:
             lines.append(f"    {_periodicity(axis)}")
     if unitless := [name for name, variable in variables.items() if _lacks_units(variable)]:

@@ -1,6 +1,6 @@
 """Finding variables and their units, and labelling results."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,13 @@ from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, measure, p
 
 UNKNOWN = "unknown"
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value")
+_NETCDF_FILL = 9.969209968386869e36  # of cells never written, which xarray leaves as numbers if no attribute names it
+# Only for the examples in messages, where SI would tempt a user of SAM's files into a wrong declaration.
+_SAM_UNITS: dict[Hashable, str] = {"QN": "g/kg", "QV": "g/kg", "p": "mb", "QRAD": "K/day", "Prec": "mm/day"}
+
+
+class NoUnitsError(DiagnosticError):
+    """A variable lacks the units that a diagnostic needs."""
 
 
 def with_axis_variables(data: xr.Dataset) -> xr.Dataset:
@@ -69,6 +76,9 @@ def field(data: Data, name: Hashable | None = None, option: str | None = None) -
     for fill in (each for key in _FILL_ATTRIBUTES for each in np.ravel(attrs.pop(key, []))):
         if isinstance(fill, np.number):
             values = np.where(values == (values.dtype.type(fill) if values.dtype.kind == "f" else fill), np.nan, values)
+    if values.dtype.kind == "f" and values.dtype.itemsize > 2 and "source" in found.encoding:
+        unwritten = values == _NETCDF_FILL
+        values = np.where(unwritten, np.nan, values) if found.chunks or unwritten.any() else values
     result = found.copy(deep=False, data=values)
     result.attrs, result.encoding = attrs, {}
     return result
@@ -99,16 +109,19 @@ def known_unit(array: xr.DataArray) -> Unit | None:
         return None
 
 
-def _declare_units(array: xr.DataArray, example: str) -> str:
-    units = repr(example) if array.name is None else f"{{{shown(array.name)}: {example!r}}}"
-    return f".convdiag.declare(units={units})"
+def declare_units_call(examples: Mapping[Hashable, str]) -> str:
+    """The call that would give variables units such as these."""
+    if None in examples:
+        return f".convdiag.declare(units={examples[None]!r})"
+    units = ", ".join(f"{shown(name)}: {_SAM_UNITS.get(name, example)!r}" for name, example in examples.items())
+    return f".convdiag.declare(units={{{units}}})"
 
 
 def require_unit(array: xr.DataArray, example: str) -> Unit:
     """The unit of a `field`. `example` is one that it might have."""
-    text, cure = str(array.attrs.get("units", "")).strip(), _declare_units(array, example)
+    text, cure = str(array.attrs.get("units", "")).strip(), declare_units_call({array.name: example})
     if text in ("", UNKNOWN):
-        raise DiagnosticError(f"{label(array)} has no units. Give the ones it is in, as with {cure}.")
+        raise NoUnitsError(f"{label(array)} has no units. Give the ones it is in, as with {cure}.")
     try:
         return parse_unit(text)
     except UnitError as error:
@@ -138,7 +151,7 @@ def in_units(array: xr.DataArray, units: str) -> xr.DataArray:
     if not unit.matches(wanted):
         raise DiagnosticError(
             f"{label(array)} must be {wanted.kind}, but its units are {shown(array.attrs['units'])}. "
-            f"If they are wrong, use {_declare_units(array, units)}."
+            f"If they are wrong, use {declare_units_call({array.name: units})}."
         )
     converted: xr.DataArray = unit.convert(array.astype(np.float64, copy=False), wanted)
     return converted.assign_attrs(array.attrs, units=units)

@@ -1,6 +1,6 @@
 """Finding the axes of a variable."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +9,7 @@ import xarray as xr
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.coordinates import read_coordinate
-from atmotoy.convdiag._layout.roles import HORIZONTAL, Claim, Strength, coordinate_claim, dimension_claim
+from atmotoy.convdiag._layout.roles import HORIZONTAL, ROLES, Claim, Strength, coordinate_claim, dimension_claim
 from atmotoy.units import shown
 
 Data: TypeAlias = xr.Dataset | xr.DataArray
@@ -80,10 +80,15 @@ def missing_axis(data: Data, role: str, kind: str) -> DiagnosticError:
     unclaimed = [dim for dim, size in data.sizes.items() if size > 1 and claim_on(data, dim) is None]
     example = shown(unclaimed[0 if role == "time" else -1]) if unclaimed else "..."
     subject = shown(data.name) if isinstance(data, xr.DataArray) and data.name is not None else "The data"
-    return DiagnosticError(
-        f"{subject} has no {kind}; its dimensions are {listed(data.sizes)}. "
-        f"If one of them is {role}, say which with .convdiag.declare({role}={example})."
-    )
+    start = f"{subject} has no {kind}; its dimensions are {listed(data.sizes)}."
+    claimed = {claim.role for dim in data.sizes if (claim := claim_on(data, dim))}
+    if role in HORIZONTAL and len(unclaimed) > 1 and not claimed & set(HORIZONTAL):
+        # The order of the dimensions is only an example here, for the user to put right.
+        pairs = zip((each for each in ROLES if each not in claimed), reversed(unclaimed), strict=False)
+        call = ", ".join(f"{each}={shown(dim)}" for each, dim in pairs)
+        spacing = "" if unclaimed[-1] in data.coords else ", spacing='2 km'"
+        return DiagnosticError(f"{start} Say which is which, as in .convdiag.declare({call}{spacing}).")
+    return DiagnosticError(f"{start} If one of them is {role}, say which with .convdiag.declare({role}={example}).")
 
 
 def require_axis(field: xr.DataArray, role: str) -> Axis:
@@ -111,3 +116,14 @@ def plane_axes(field: xr.DataArray) -> tuple[Axis, Axis]:
         if axis.size < 2:
             raise DiagnosticError(f"This needs a plane, but the {axis.title} has one point. Give a field of x and y.")
     return x, y
+
+
+def require_lengths(axes: Sequence[Axis]) -> None:
+    """Refuse a plane that has no spacing either way with one call that settles both."""
+    if len(axes) < 2 or any(axis.measurable for axis in axes):
+        return
+    cure = "Give it with .convdiag.declare(spacing={'x': '2 km', 'y': '2 km'})"
+    if all(axis.coordinate is not None and axis.unit is None for axis in axes):
+        units = ", ".join(f"{shown(axis.coordinate)}: 'km'" for axis in axes)
+        cure += f", or name the coordinates' units with .convdiag.declare(units={{{units}}})"
+    raise DiagnosticError(f"The spacing of the {axes[0].title} is not known: {axes[0].cause()}. {cure}.")

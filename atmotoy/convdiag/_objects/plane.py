@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from atmotoy.convdiag._atmosphere import Cloudy
 from atmotoy.convdiag._errors import DiagnosticError
-from atmotoy.convdiag._layout import Axis, plane_axes
+from atmotoy.convdiag._layout import Axis, plane_axes, require_lengths
 from atmotoy.convdiag._objects.labelling import Objects, Side
 from atmotoy.convdiag._scenes import over_scenes
 
@@ -34,6 +34,7 @@ class Plane:
     def __init__(self, cloudy: Cloudy) -> None:
         self.cloudy = cloudy
         self.axes = sorted(plane_axes(cloudy.values), key=lambda axis: cloudy.values.dims.index(axis.dim))
+        require_lengths(self.axes)
         self.dims = [axis.dim for axis in self.axes]
         self.rows, self.columns = (_side(axis) for axis in self.axes)
 

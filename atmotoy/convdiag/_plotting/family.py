@@ -123,6 +123,6 @@ class Family:
             columns = max(1, int(figure.bbox.width / figure.dpi * 12 / (max(map(len, labels)) + 6)))
             legend = figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
         else:
-            legend = panels[0].legend(lines, labels, fontsize="small", frameon=False)
+            legend = panels[0].legend(lines, labels, fontsize="small", edgecolor="none")
         for text in legend.get_texts():
             text.update(AS_TEXT)

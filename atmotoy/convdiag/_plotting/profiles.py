@@ -100,6 +100,8 @@ def profiles(data: Data, names: Names | None, departures: Names, ax: object, sty
         for row, own in zip(rows, family.styles(), strict=True):
             panel.plot(row, levels, **own)[0].update(style)
         panel.yaxis.set_inverted(downward)
+        if profile.name == "detrainment" and (rows[np.isfinite(rows)] > 0).all() and np.isfinite(rows).any():
+            panel.set_xscale("log")  # it grows without bound toward the plume's top
         if panel.get_xscale() == "linear":
             panel.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
             panel.locator_params(axis="x", nbins=4)
