@@ -3,19 +3,30 @@
 Importing it adds the ``.convdiag`` accessor to xarray's Datasets and DataArrays.
 """
 
-from atmotoy import convdiag, presets, units
+from atmotoy import convdiag, presets, theory, units
 from atmotoy._version import __version__
-from atmotoy.components import Damping, Diffusion, Dynamics, LargeScaleForcing, TriggeredConvection
+from atmotoy.components import (
+    Damping,
+    Diffusion,
+    Dynamics,
+    LargeScaleForcing,
+    Plume,
+    RadiativeCooling,
+    Surface,
+    TriggeredConvection,
+)
 from atmotoy.core.component import Component
-from atmotoy.core.declarations import Field, State, diagnostic, initial, requirement, tendency, whole_array
-from atmotoy.core.errors import BlowUpError, CompilationWarning, ModelError, RunInterrupted
-from atmotoy.core.grid import Line
+from atmotoy.core.declarations import Field, State, diagnostic, initial, requirement, steady, tendency, whole_array
+from atmotoy.core.errors import BlowUpError, CompilationWarning, ModelError, NoSolutionError, RunInterrupted
+from atmotoy.core.grid import Column, Line
 from atmotoy.core.model import Model
 from atmotoy.core.parameter import Parameter
+from atmotoy.core.settings import Link, Option, Profile
 from atmotoy.units import UnitError
 
 __all__ = [
     "BlowUpError",
+    "Column",
     "CompilationWarning",
     "Component",
     "Damping",
@@ -24,11 +35,18 @@ __all__ = [
     "Field",
     "LargeScaleForcing",
     "Line",
+    "Link",
     "Model",
     "ModelError",
+    "NoSolutionError",
+    "Option",
     "Parameter",
+    "Plume",
+    "Profile",
+    "RadiativeCooling",
     "RunInterrupted",
     "State",
+    "Surface",
     "TriggeredConvection",
     "UnitError",
     "__version__",
@@ -37,7 +55,9 @@ __all__ = [
     "initial",
     "presets",
     "requirement",
+    "steady",
     "tendency",
+    "theory",
     "units",
     "whole_array",
 ]

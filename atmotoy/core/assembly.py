@@ -1,26 +1,19 @@
-"""Wire components together: who owns each variable, what each method reads, and in which order they run."""
+"""A wired model: its variables, and its methods in the order in which they run."""
 
 from __future__ import annotations
 
-import inspect
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from graphlib import CycleError, TopologicalSorter
+from dataclasses import dataclass
 from types import FunctionType
+from typing import Literal
 
 from atmotoy.core.component import Component
-from atmotoy.core.declarations import Field, Kind, Purpose, Role, Sampling, State
-from atmotoy.core.errors import ModelError, listed, unknown
-from atmotoy.core.grid import Axes, Line
-from atmotoy.core.inputs import FIXED, RANDOM, RESERVED, STENCILS, Form, Input, available_inputs
-from atmotoy.units import Unit, UnitError, did_you_mean, measure, parse_unit
+from atmotoy.core.declarations import Kind, Purpose, Role, Sampling
+from atmotoy.core.grid import Axes
+from atmotoy.core.inputs import Input
+from atmotoy.units import Unit
 
-_READABLE: dict[Kind, set[Form]] = {
-    "requirement": FIXED,
-    "initial": {*FIXED, *RANDOM, "coordinate"},
-    "whole_array": {*FIXED, "time", "coordinate", "value", "mean"},
-}
+Integrator = Literal["forward", "rk4"]
+WHOLE: tuple[Kind, ...] = ("whole_array", "steady")
 
 
 @dataclass(frozen=True)
@@ -67,8 +60,8 @@ class Method:
     @property
     def reads(self) -> list[str]:
         """The variables that it needs from elsewhere."""
-        written = self.targets if self.kind == "whole_array" else ()
-        used = (each for each in self.inputs.values() if each.form != "value" or each.variable not in written)
+        written = self.targets if self.kind in WHOLE else ()
+        used = (each for each in self.inputs.values() if each.variable not in written or each.form == "mean")
         return list(dict.fromkeys(each.variable for each in used if each.variable))
 
 
@@ -78,6 +71,8 @@ class Assembly:
 
     axes: Axes
     timestep: float
+    """NaN if the model is steady."""
+    integrator: Integrator
     variables: dict[str, Variable]
     methods: tuple[Method, ...]
     """Each comes after those that compute what it reads."""
@@ -96,188 +91,18 @@ class Assembly:
     def axes_of(self, variable: Variable) -> Axes:
         return () if variable.scalar else self.axes
 
+    @property
+    def steady(self) -> bool:
+        return any(method.kind == "steady" for method in self.methods)
 
-def assemble(components: Sequence[Component], axes: Axes, timestep: float) -> Assembly:
-    """Resolve every name, and refuse what cannot be wired."""
-    # Sorted, so that tendencies are summed in one order and give the same bits however they were listed.
-    components = sorted(components, key=lambda component: component.name)
-    variables = _owned_variables(components, axes)
-    inputs = available_inputs({name: variable.unit for name, variable in variables.items()}, axes)
-    methods = [method for component in components for method in _methods(component, variables, inputs)]
-    methods = _in_order(methods, _writers(methods, variables), variables)
-    for method in methods:
-        _settle_shape(method, variables, axes)
-    return Assembly(axes, timestep, variables | _tendency_variables(methods, variables), tuple(methods))
+    @property
+    def running(self) -> list[Method]:
+        """The methods that the engine calls."""
+        return self.of_kind("diagnostic", "tendency", *WHOLE)
 
+    def tendencies(self, state: str) -> list[Method]:
+        return [method for method in self.of_kind("tendency") if method.targets[0] == state]
 
-def _owned_variables(components: Sequence[Component], axes: Axes) -> dict[str, Variable]:
-    variables: dict[str, Variable] = {}
-    for component in components:
-        purposes = component._purposes()
-        declarations = component._variables() | {key: each.field for key, each in purposes.items() if each.field}
-        if not declarations and not purposes:
-            raise ModelError(
-                f"{component.name} does nothing: it owns no variable and has no decorated method. "
-                'Mark a method, as in @at.tendency("name_of_variable").'
-            )
-        for name, declaration in declarations.items():
-            if name in variables:
-                raise ModelError(
-                    f"{name!r} has two owners, {variables[name].owner.name} and {component.name}. "
-                    "Keep one of them. A component can add a tendency to a variable without declaring it."
-                )
-            if name in RESERVED:
-                raise ModelError(f"{component.name} calls a variable {name!r}, which the model itself uses. Rename it.")
-            variables[name] = _variable(name, component, declaration, axes)
-    return variables
-
-
-def _variable(name: str, owner: Component, declaration: State | Field, axes: Axes) -> Variable:
-    try:
-        unit = parse_unit(declaration.units).si
-    except UnitError as error:
-        raise UnitError(f"{owner.name}.{name}: {error}") from None
-    long_name = declaration.long_name or name.replace("_", " ")
-    variable = Variable(name, owner, unit, long_name, scalar=declaration.scalar or not axes)
-    if isinstance(declaration, Field):
-        return replace(variable, sampling=declaration.sampling, output=declaration.output)
-    if declaration.initial is None or (isinstance(declaration.initial, int | float) and declaration.initial == 0):
-        return replace(variable, role=declaration.role)
-    start = measure(declaration.initial, unit, f"The initial value of {owner.name}.{name}")
-    return replace(variable, role=declaration.role, start=start.si)
-
-
-def _methods(component: Component, variables: dict[str, Variable], inputs: dict[str, Input]) -> Iterator[Method]:
-    for name, purpose in component._purposes().items():
-        targets = (name,) if purpose.kind == "diagnostic" else purpose.targets
-        if purpose.optional and targets[0] not in variables:
-            continue
-        method = Method(component, name, getattr(type(component), name), purpose, targets, {})
-        method.inputs.update(_arguments(method, variables, inputs))
-        _check_targets(method, variables)
-        yield method
-
-
-def _arguments(method: Method, variables: dict[str, Variable], inputs: dict[str, Input]) -> Iterator[tuple[str, Input]]:
-    arguments = list(inspect.signature(method.function).parameters.values())
-    if not arguments or (arguments[0].name != "self" and arguments[0].name in inputs):
-        raise ModelError(f"{method.title} must take self as its first argument.")
-    for argument in arguments[1:]:
-        if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
-            raise ModelError(f"{method.title} must name each thing it needs as a plain argument; got {argument}.")
-        if argument.name not in inputs:
-            if argument.default is argument.empty:
-                raise ModelError(_missing_input(method, argument.name, variables, inputs))
-            continue
-        wanted = inputs[argument.name]
-        if method.kind in _READABLE and wanted.form not in _READABLE[method.kind]:
-            allowed = [name for name, each in inputs.items() if each.form in _READABLE[method.kind]]
-            raise ModelError(
-                f"{method.title} reads {argument.name!r}, which @at.{method.kind} methods cannot. "
-                f"It can read: {listed(allowed)}."
-            )
-        yield argument.name, wanted
-
-
-def _missing_input(method: Method, name: str, variables: dict[str, Variable], inputs: dict[str, Input]) -> str:
-    problem = f"{method.title} reads {name!r}"
-    if name in method.component._settings:
-        return f"{problem}, which is its own parameter. Drop the argument and write self.{name}."
-    on_a_line = available_inputs(dict.fromkeys(variables, Unit()), Line(length="3 m", spacing="1 m")._axes)
-    if name in on_a_line:
-        return f"{problem}, which needs a grid along x. Give the model one, such as grid=at.Line(...)."
-    return (
-        f"{problem}, which no component provides.{did_you_mean(name, inputs)} "
-        f"Add a component that does, or leave {method.component.name} out. The variables are: {listed(variables)}."
-    )
-
-
-def _check_targets(method: Method, variables: dict[str, Variable]) -> None:
-    for target in method.targets:
-        if method.kind in ("tendency", "initial"):
-            states = [name for name, variable in variables.items() if variable.role]
-            if target not in states:
-                raise ModelError(
-                    unknown(f"{method.title} is for a state variable that no component owns:", target, states)
-                )
-        elif method.kind == "whole_array":
-            if target not in method.component._variables():
-                raise ModelError(
-                    f"{method.title} writes {target!r}, which is not a State or Field of {method.component.name}. "
-                    "Declare it there. To change another's variable, write a Field and return it from a tendency."
-                )
-            if target not in method.inputs:
-                raise ModelError(f"{method.title} writes {target!r} in place, so it must take it as an argument.")
-
-
-def _writers(methods: list[Method], variables: dict[str, Variable]) -> dict[str, Method]:
-    writers: dict[str, Method] = {}
-    for method in sorted(methods, key=lambda method: method.kind == "tendency"):
-        for target in method.targets if method.kind != "initial" else ():
-            if target in writers:
-                raise ModelError(f"{target!r} is set by {writers[target]}, so {method} cannot change it too.")
-            if method.kind != "tendency":
-                writers[target] = method
-    for name, variable in variables.items():
-        if not variable.role and name not in writers:
-            raise ModelError(f'{variable.owner.name}.{name} is never written. Add an @at.whole_array("{name}") method.')
-    return writers
-
-
-def _in_order(methods: list[Method], writers: dict[str, Method], variables: dict[str, Variable]) -> list[Method]:
-    # Every reader of a state variable sees its value at the start of the step, so states set no order.
-    computed = [method for method in methods if method.kind in ("diagnostic", "whole_array")]
-    needs = {method: [writers[name] for name in method.reads if not variables[name].role] for method in computed}
-    try:
-        return [*TopologicalSorter(needs).static_order(), *(method for method in methods if method not in needs)]
-    except CycleError as error:
-        cycle = " -> ".join(str(method) for method in reversed(error.args[1]))
-        raise ModelError(
-            f"These diagnostics read each other in a cycle: {cycle}. Make one of them a State, or rewrite it."
-        ) from None
-
-
-def _settle_shape(method: Method, variables: dict[str, Variable], axes: Axes) -> None:
-    """Work out whether a diagnostic varies in space and time, and refuse a method whose shapes do not fit."""
-    varying = []
-    for argument, wanted in method.inputs.items():
-        if wanted.form in STENCILS and variables[wanted.variable].scalar:
-            raise ModelError(f"{method.title} reads {argument!r}, but {wanted.variable!r} does not vary in space.")
-        if wanted.form in {*STENCILS, "coordinate"} or (
-            wanted.form == "value" and not variables[wanted.variable].scalar
-        ):
-            varying.append(argument)
-    if method.kind == "diagnostic":
-        random = any(wanted.form in RANDOM for wanted in method.inputs.values())
-        scalar = not axes or not (varying or random)
-        constant = all(
-            wanted.form in FIXED or (wanted.variable and variables[wanted.variable].constant)
-            for wanted in method.inputs.values()
-        )
-        variables[method.name] = replace(variables[method.name], scalar=scalar, constant=constant)
-    elif method.kind in ("tendency", "initial") and varying and variables[method.targets[0]].scalar:
-        raise ModelError(
-            f"{method.title} reads {varying[0]!r}, which varies in space, but {method.targets[0]!r} is one number for "
-            "the domain. Read a domain mean instead, by adding _mean to a variable's name."
-        )
-
-
-def _tendency_variables(methods: list[Method], variables: dict[str, Variable]) -> dict[str, Variable]:
-    shares: dict[str, Variable] = {}
-    for method in methods:
-        if method.kind == "tendency":
-            state, owner = variables[method.targets[0]], method.component
-            name = re.sub(r"\W+", "_", f"{owner.name}_{state.name}_tendency")
-            share = Variable(
-                name,
-                owner,
-                state.unit / parse_unit("s"),
-                f"tendency of {state.long_name} due to {owner.name}",
-                state.scalar,
-                sampling="mean",
-                output=False,
-                tendency_of=state.name,
-            )
-            if name in variables or shares.setdefault(name, share) != share:
-                raise ModelError(f"Two outputs would be called {name!r}. Give {owner.name} another name=.")
-    return shares
+    def diagnostic(self, name: str) -> Method | None:
+        """The pointwise method that computes a variable, if one does."""
+        return next((method for method in self.of_kind("diagnostic") if method.name == name), None)

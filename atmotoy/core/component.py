@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import inspect
 import re
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from atmotoy.core.declarations import Field, Purpose, State, purpose_of
 from atmotoy.core.errors import ModelError
 from atmotoy.core.parameter import Configured, Setting, declared
+from atmotoy.core.settings import Link
 from atmotoy.units import shown
 
-_MODEL_SETTINGS = ("grid", "timestep")
+_MODEL_SETTINGS = ("grid", "timestep", "integrator")
 
 
 class Name(Setting):
@@ -56,23 +58,28 @@ class Component(Configured):
     name: Name = Name()
     citation: ClassVar[str] = ""
     """The paper that the component comes from, shown when a model is printed."""
+    _declared: ClassVar[dict[str, State | Field]] = {}
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        cls._declared = {key: value for key, value in declared(cls).items() if isinstance(value, State | Field)}
         if not isinstance(cls._settings["name"], Name) or not isinstance(cls.citation, str):
             raise ModelError(f"'name' and 'citation' are text in every component. Rename the one in {cls.__name__}.")
 
     def _configure(self, values: Any) -> None:
-        super()._configure({**values, "name": self._default_name} if values.get("name") is None else values)
+        name = self._default_name(values) if values.get("name") is None else values["name"]
+        super()._configure({**values, "name": name})
 
-    @property
-    def _default_name(self) -> str:
+    def _default_name(self, values: Any) -> str:
+        for key, setting in self._settings.items():
+            if setting.positional and key in values:
+                return str(setting.read(values[key], f"The first argument of {type(self).__name__}"))
         words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", type(self).__name__)
         return self._settings["name"].default or words.lower()
 
     @property
     def _label(self) -> str:
-        label: str = self._values.get("name", self._default_name)
+        label: str = self._values.get("name") or self._default_name({})
         return label
 
     def _parameters(self) -> dict[str, Any]:
@@ -80,7 +87,19 @@ class Component(Configured):
         return {key: value for key, value in self._written().items() if key != "name"}
 
     def _variables(self) -> dict[str, State | Field]:
-        return {key: value for key, value in declared(type(self)).items() if isinstance(value, State | Field)}
+        """The declared variables, by attribute, with this component's values where they refer to its settings."""
+        variables = dict(self._declared)
+        for key, variable in variables.items():
+            if own := {
+                name: self._values[each.key] for name, each in vars(variable).items() if isinstance(each, Setting)
+            }:
+                variables[key] = replace(variable, **own)
+        return variables
+
+    def _aliases(self) -> dict[str, str | None]:
+        """The names in this component's methods that stand for other names in the model. None is an unset link."""
+        links = {key: self._values[key] for key, setting in self._settings.items() if isinstance(setting, Link)}
+        return links | {key: str(variable.name) for key, variable in self._variables().items() if variable.name}
 
     def _purposes(self) -> dict[str, Purpose]:
         """The decorated methods. An override keeps its parent's decorator, and ``method = None`` drops it."""
@@ -94,5 +113,5 @@ class Component(Configured):
         return {key: purpose for key, purpose in marked.items() if inspect.isfunction(getattr(cls, key))}
 
     def __repr__(self) -> str:
-        values = self._parameters() | ({} if self.name == self._default_name else {"name": self.name})
+        values = self._parameters() | ({} if self.name == self._default_name(self._values) else {"name": self.name})
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in values.items())})"

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, TypeVar, get_args
 
 from atmotoy.core.errors import ModelError, unknown
+from atmotoy.core.parameter import Setting
 from atmotoy.units import QuantityLike, shown
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Role = Literal["macrostate", "memory", "bookkeeping"]
 Sampling = Literal["snapshot", "mean", "sum"]
-Kind = Literal["tendency", "diagnostic", "whole_array", "initial", "requirement"]
+Kind = Literal["tendency", "diagnostic", "whole_array", "steady", "initial", "requirement"]
 
 
 def _choose(option: str, value: object, choices: Any) -> None:
@@ -22,13 +23,15 @@ def _choose(option: str, value: object, choices: Any) -> None:
 
 
 def _text(value: object, usage: str) -> None:
-    if not isinstance(value, str):
+    if not isinstance(value, str | Setting):
         raise ModelError(f"Write it as in {usage}; got {shown(value)}.")
 
 
 @dataclass(frozen=True)
 class State:
     """A variable that a component owns and the model carries through time. It is named by its attribute.
+
+    `units`, `initial` and `name` can each be one of the component's own `Parameter`, `Option` or `Link` attributes.
 
     Parameters
     ----------
@@ -43,6 +46,8 @@ class State:
         One number for the whole domain, instead of one for each cell.
     long_name
         Its description in the output.
+    name
+        Its name in the model, if that is not the attribute's. The component's methods still use the attribute's.
 
     Examples
     --------
@@ -51,12 +56,13 @@ class State:
     ...     humidity = at.State("kg/kg", initial="10 g/kg", long_name="specific humidity")
     """
 
-    units: str
+    units: str | Setting
     _: KW_ONLY
-    initial: QuantityLike | None = None
+    initial: QuantityLike | Setting | None = None
     role: Role = "macrostate"
     scalar: bool = False
     long_name: str | None = None
+    name: str | Setting | None = None
 
     def __post_init__(self) -> None:
         _text(self.units, 'at.State("m/s")')
@@ -80,14 +86,17 @@ class Field:
         Whether a run gives it without being asked in ``variables=``.
     long_name
         Its description in the output.
+    name
+        Its name in the model, if that is not the attribute's. The component's methods still use the attribute's.
     """
 
-    units: str
+    units: str | Setting
     _: KW_ONLY
     scalar: bool = False
     sampling: Sampling = "snapshot"
     output: bool = True
     long_name: str | None = None
+    name: str | Setting | None = None
 
     def __post_init__(self) -> None:
         _text(self.units, '@at.diagnostic("m/s") or at.Field("m/s")')
@@ -102,6 +111,7 @@ class Purpose:
     targets: tuple[str, ...] = ()
     field: Field | None = None
     rule: str = ""
+    given: tuple[str, ...] = ()
     optional: bool = False
     check_units: bool = True
 
@@ -196,6 +206,18 @@ def whole_array(*variables: str, check_units: bool = True) -> Callable[[Function
     for variable in variables or (None,):
         _text(variable, '@at.whole_array("name_of_variable")')
     return _marker(Purpose("whole_array", variables, check_units=check_units))
+
+
+def steady(*variables: str, given: Sequence[str] = (), check_units: bool = True) -> Callable[[Function], Function]:
+    """Mark a whole-array method that solves for a steady state. A model with one has `Model.solve`, not `Model.run`.
+
+    It writes `variables` in place, its own `State` variables among them, and raises `NoSolutionError` if it cannot.
+    For each state variable ``q`` it can take an argument ``q_tendency``. That is the sum of all components'
+    tendencies as a function, ``q_tendency.at(...)``, of the coordinates and variables named in `given`, in order.
+    """
+    for variable in variables or (None,):
+        _text(variable, '@at.steady("name_of_variable")')
+    return _marker(Purpose("steady", variables, given=tuple(given), check_units=check_units))
 
 
 def initial(variable: str, *, check_units: bool = True) -> Callable[[Function], Function]:

@@ -20,6 +20,16 @@ class UnknownNameError(ModelError, KeyError):
         return str(self.args[0])
 
 
+class NoSolutionError(ModelError):
+    """A steady model that has no physical solution.
+
+    Compiled code cannot format text, so any further arguments fill the ``{}`` of the message.
+    """
+
+    def __str__(self) -> str:
+        return str(self.args[0]).format(*self.args[1:]) if len(self.args) > 1 else super().__str__()
+
+
 class BlowUpError(RuntimeError):
     """A run whose state stopped being finite."""
 

@@ -22,8 +22,12 @@ class Axis:
     name: str
     size: int
     spacing: float
-    sides: tuple[str, str]
-    """What the neighbours at lower and higher index are called."""
+    sides: tuple[str, str] | None
+    """What the neighbours at lower and higher index are called. None if the axis has ends, as height does."""
+
+    @property
+    def length(self) -> float:
+        return self.spacing * (self.size if self.sides else self.size - 1)
 
     def positions(self) -> NDArray[np.float64]:
         return np.arange(self.size, dtype=np.float64) * self.spacing
@@ -92,3 +96,20 @@ class Line(Grid):
     @property
     def _axes(self) -> Axes:
         return (Axis("x", self._count("length"), self._values["spacing"].si, ("west", "east")),)
+
+
+class Column(Grid):
+    """One column of air, with levels at ``z`` = 0, `spacing`, ... up to `top`.
+
+    Examples
+    --------
+    >>> Column(top="20 km", spacing="50 m")
+    Column(top='20 km', spacing='50 m')
+    """
+
+    top: Parameter = Parameter("km", positive=True, doc="The height of the highest level.")
+    spacing: Parameter = Parameter("km", positive=True, doc="The distance between levels.")
+
+    @property
+    def _axes(self) -> Axes:
+        return (Axis("z", self._count("top") + 1, self._values["spacing"].si, None),)

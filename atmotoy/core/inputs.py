@@ -12,6 +12,7 @@ from atmotoy.units import Unit, parse_unit
 Form = Literal[
     "value",
     "mean",
+    "tendency",
     "gradient",
     "laplacian",
     "neighbour",
@@ -42,6 +43,8 @@ class Input:
 
     @property
     def unit(self) -> Unit:
+        if self.form == "tendency":
+            return self.plain_unit / parse_unit("s")
         derivatives = {"gradient": 1, "laplacian": 2}.get(self.form)
         return self.plain_unit / parse_unit("m") ** derivatives if derivatives else self.plain_unit
 
@@ -51,11 +54,14 @@ def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
     metre, second = parse_unit("m"), parse_unit("s")
     inputs = {"time": Input("time", second), "timestep": Input("timestep", second)}
     inputs |= {form: Input(form, Unit()) for form in sorted(RANDOM)}
-    inputs |= {f"{name}_mean": Input("mean", unit, name) for name, unit in units.items()}
+    for name, unit in units.items():
+        inputs |= {f"{name}_mean": Input("mean", unit, name), f"{name}_tendency": Input("tendency", unit, name)}
     for number, axis in enumerate(axes):
         inputs[axis.name] = Input("coordinate", metre, axis=number)
         inputs["spacing"] = Input("spacing", metre, axis=number)
         inputs["domain_length"] = Input("domain_length", metre, axis=number)
+        if axis.sides is None:
+            continue
         for name, unit in units.items():
             inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit, name, number)
             inputs[f"{name}_laplacian"] = Input("laplacian", unit, name)
@@ -69,4 +75,4 @@ def fixed_value(wanted: Input, axes: Axes, timestep: float) -> float:
     if wanted.form == "timestep":
         return timestep
     axis = axes[wanted.axis]
-    return axis.spacing * (axis.size if wanted.form == "domain_length" else 1)
+    return axis.length if wanted.form == "domain_length" else axis.spacing

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, get_args
 
 import xarray as xr
 
 from atmotoy.core import model_check, stored, views
-from atmotoy.core.assembly import Assembly, assemble
+from atmotoy.core.assembly import Assembly, Integrator
 from atmotoy.core.component import Component
 from atmotoy.core.engine.fingerprint import Fingerprint
 from atmotoy.core.errors import ModelError, UnknownNameError, unknown
 from atmotoy.core.grid import Grid
 from atmotoy.core.parameter import Configured, Parameter
 from atmotoy.core.run import run
+from atmotoy.core.solve import solve
+from atmotoy.core.wiring import assemble
 from atmotoy.units import Measure, QuantityLike, shown
 
-_TIMESTEP = Parameter("s", default="1 min", positive=True)
+_TIMESTEP = Parameter("s", default="1 min", optional=True, positive=True)
 
 
 class Model:
@@ -33,7 +36,10 @@ class Model:
     grid
         Where the variables live. Without one the model is a single box.
     timestep
-        The time step, such as ``"1 min"``.
+        The time step, such as ``"1 min"``. A steady model has none.
+    integrator
+        ``"forward"`` steps, the default on a grid, or the fourth-order Runge-Kutta method ``"rk4"``, the default in
+        a box.
 
     Examples
     --------
@@ -47,28 +53,37 @@ class Model:
     Damping(timescale='2 day')
     """
 
-    __slots__ = ("_checked", "_components", "_grid", "_timestep")
+    __slots__ = ("_checked", "_components", "_grid", "_integrator", "_timestep", "_wired")
 
     def __init__(
-        self, components: Iterable[Component], *, grid: Grid | None = None, timestep: QuantityLike | None = None
+        self,
+        components: Iterable[Component],
+        *,
+        grid: Grid | None = None,
+        timestep: QuantityLike | None = None,
+        integrator: Integrator | None = None,
     ) -> None:
         self._components = _component_tuple(components)
         if not isinstance(grid, Grid | None):
             raise ModelError(f"grid must be a grid such as at.Line(length=..., spacing=...); got {shown(grid)}.")
-        if timestep is None:
-            raise ModelError("The model needs a time step, such as timestep='1 min'.")
-        self._grid = grid
-        self._timestep: Measure = _TIMESTEP.read(timestep, "timestep")
+        if integrator is not None and integrator not in get_args(Integrator):
+            raise ModelError(unknown("There is no integrator", integrator, get_args(Integrator)))
+        self._grid, self._integrator = grid, integrator
+        self._timestep: Measure | None = _TIMESTEP.read(timestep, "timestep")
         self._checked = ""
+        self._wired: Assembly | None = None
         self._assembly()
 
     def _assembly(self) -> Assembly:
-        """Wired afresh, and checked again if a formula or a constant in it has been edited since the last time."""
-        assembly = assemble(self._components, self._grid._axes if self._grid else (), self._timestep.si)
-        digest = Fingerprint([method.function for method in assembly.methods]).digest
+        """The wired model: wired and checked again if a formula, or a constant in one, has been edited since."""
+        assembly = self._wired
+        if not assembly or any(getattr(type(m.component), m.name) is not m.function for m in assembly.methods):
+            axes, seconds = self._grid._axes if self._grid else (), self._timestep.si if self._timestep else None
+            assembly = assemble(self._components, axes, seconds, self._integrator)
+        digest = Fingerprint([method.function for method in assembly.methods if method.purpose.check_units]).digest
         if digest != self._checked:
-            model_check.check(assembly, self._timestep.text)
-            self._checked = digest
+            model_check.check(assembly, _TIMESTEP.written(self._timestep), digest)
+        self._wired, self._checked = assembly, digest
         return assembly
 
     @property
@@ -83,8 +98,8 @@ class Model:
 
     @property
     def timestep(self) -> Any:
-        """The time step, as a pint Quantity."""
-        return self._timestep.quantity()
+        """The time step, as a pint Quantity; None for a steady model."""
+        return self._timestep and self._timestep.quantity()
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -150,10 +165,12 @@ class Model:
         >>> float(model.run("1 day", initial=first).time[-1])
         3.0
         """
+        if self._timestep is None:
+            raise ModelError("This is a steady model, with no time in it. Call model.solve() instead of run().")
         return run(
             self._assembly(),
             self._timestep,
-            stored.describe_model(self._components, self._grid, self._timestep.text),
+            self._attributes(),
             duration,
             output_every=output_every,
             seed=seed,
@@ -164,6 +181,32 @@ class Model:
             progress=progress,
         )
 
+    def solve(self, *, variables: str | Iterable[str] | None = None, compile: bool = True) -> xr.Dataset:
+        """Find the steady state of a steady model. The options are those of `run`.
+
+        Returns
+        -------
+        xarray.Dataset
+            With ``z`` in km, data in SI, and the model in its attributes.
+
+        Raises
+        ------
+        NoSolutionError
+            If there is no physical solution. The message says why.
+
+        Examples
+        --------
+        >>> import atmotoy as at
+        >>> round(float(at.presets.zero_buoyancy_plume().solve().temperature.sel(z=5)), 1)
+        274.3
+        """
+        if self._timestep is not None:
+            raise ModelError("This model steps in time. Call model.run(duration) instead of solve().")
+        return solve(self._assembly(), self._attributes(), variables=variables, compile=compile)
+
+    def _attributes(self) -> dict[str, Any]:
+        return stored.describe_model(self._components, self._grid, _TIMESTEP.written(self._timestep), self._integrator)
+
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset, components: Iterable[type[Component]] = ()) -> Model:
         """The model that made `dataset`. Files hold no code, so pass your own components' classes in `components`."""
@@ -173,8 +216,8 @@ class Model:
     def replace(self, changes: Mapping[str, Any]) -> Model:
         """A copy with some values changed.
 
-        The keys are ``"component.parameter"``, ``"grid.parameter"``, ``"timestep"``, ``"grid"``, or a component's
-        name to swap it for another component.
+        The keys are ``"component.parameter"``, ``"grid.parameter"``, ``"timestep"``, ``"integrator"``, ``"grid"``,
+        or a component's name to swap it for another component.
         """
         if not isinstance(changes, Mapping):
             raise ModelError(f"replace takes a mapping, such as {{'timestep': '30 s'}}; got {shown(changes)}.")
@@ -215,7 +258,7 @@ class Model:
         return iter(self._components)
 
     def _settings(self) -> dict[str, Any]:
-        return {"grid": self._grid, "timestep": self._timestep}
+        return {"grid": self._grid, "timestep": self._timestep, "integrator": self._integrator}
 
     def _identity(self) -> tuple[Any, ...]:
         return frozenset(self._components), *self._settings().values()
@@ -226,8 +269,14 @@ class Model:
     def __hash__(self) -> int:
         return hash(self._identity())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._settings()), (self._components,)
+
     def _heading(self) -> str:
-        return f"Model {'in a box' if self._grid is None else f'on {self._grid!r}'}, time step {self._timestep.text}"
+        where = "in a box" if self._grid is None else f"on {self._grid!r}"
+        if self._timestep is None:
+            return f"Steady model {where}"
+        return f"Model {where}, time step {self._timestep.text}" + (f", {self._integrator}" if self._integrator else "")
 
     def __repr__(self) -> str:
         return views.as_text(self._heading(), self._components, self._assembly())

@@ -15,15 +15,16 @@ from atmotoy.core.inputs import fixed_value
 from atmotoy.core.translation import Translator, usage
 from atmotoy.core.unit_check import check_units
 
-_FORWARD_STEP_LIMIT = 2.0  # a forward step on dy/dt = -r y grows once r dt passes this
+_LIMITS = {"forward": 2.0, "rk4": 2.785}  # a step on dy/dt = -r y grows once r dt passes this
 _TRIAL_CELLS = 4
 _NUDGES = (1e-6, -1e-6, 1e-5)
 _SHORTEST_TRIED = 1e-12
 
 
-def check(assembly: Assembly, timestep_text: str) -> None:
-    check_units(assembly)
-    _check_stability(assembly, timestep_text)
+def check(assembly: Assembly, timestep_text: str, digest: str) -> None:
+    check_units(assembly, digest)
+    if not assembly.steady:
+        _check_stability(assembly, timestep_text)
     _check_requirements(assembly)
 
 
@@ -73,7 +74,7 @@ def _overshoot(assembly: Assembly) -> str | None:
         shape = shape_of(small.axes_of(state))
         for pattern in (np.ones(shape), (-1.0) ** np.indices(shape).sum(axis=0)):
             rates = _restoring_rates(tendencies, small, state, pattern)
-            if sum(rates.values()) * assembly.timestep > _FORWARD_STEP_LIMIT * (1 + 1e-7):
+            if sum(rates.values()) * assembly.timestep > _LIMITS[assembly.integrator] * (1 + 1e-7):
                 strongest = sorted((name for name in rates if rates[name] > 0), key=lambda name: -rates[name])
                 return f"{state.name!r} under {', '.join(strongest)}"
     return None

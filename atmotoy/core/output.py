@@ -13,7 +13,7 @@ from atmotoy.core import stored
 from atmotoy.core.assembly import Assembly, Variable
 from atmotoy.core.engine import loop
 from atmotoy.core.engine.program import Program
-from atmotoy.core.grid import Axis, shape_of
+from atmotoy.core.grid import Axes, shape_of
 from atmotoy.core.schedule import Schedule
 
 _SAMPLINGS = {"snapshot": loop.DIAGNOSTIC, "mean": loop.MEAN, "sum": loop.SUM}
@@ -52,18 +52,18 @@ class Output:
         """The first `samples` samples."""
         days = self._schedule.days(samples)
         coordinates = {"time": _coordinate("time", days, units="day", long_name="time", axis="T")}
-        coordinates |= {axis.name: _axis_coordinate(axis) for axis in self._assembly.axes}
+        coordinates |= axis_coordinates(self._assembly.axes)
         data = {}
         for name in self._chosen:
             variable, dims, rows = self._rows(name)
-            data[name] = xr.Variable(("time", *dims), rows[:samples], _attributes(variable))
+            data[name] = xr.Variable(("time", *dims), rows[:samples], variable_attributes(variable))
         if self._unchosen and samples:
             data[stored.RESTART_TIME] = xr.Variable(
                 (), days[-1], {"units": "day", "long_name": "time of restart state"}
             )
             for name in self._unchosen:
                 variable, dims, rows = self._rows(name)
-                described = _attributes(variable) | {"long_name": f"{variable.long_name} at restart_time"}
+                described = variable_attributes(variable) | {"long_name": f"{variable.long_name} at restart_time"}
                 data[stored.RESTART + name] = xr.Variable(dims, rows[(samples - 1) % _RESTART_ROWS], described)
         return xr.Dataset(data, coordinates, attributes)
 
@@ -73,9 +73,9 @@ class Output:
         return variable, tuple(axis.name for axis in axes), self.buffer[place].reshape(rows, *shape_of(axes))
 
 
-def _attributes(variable: Variable) -> dict[str, str]:
+def variable_attributes(variable: Variable, *, in_time: bool = True) -> dict[str, str]:
     attributes = {"units": str(variable.unit), "long_name": variable.long_name}
-    if variable.sampling != "snapshot":
+    if in_time and variable.sampling != "snapshot":
         attributes |= {"cell_methods": f"time: {variable.sampling}", "interval": "preceding"}
     return attributes
 
@@ -84,13 +84,13 @@ def _coordinate(name: str, values: np.ndarray, **attributes: Any) -> xr.Variable
     return xr.Variable(name, values, attributes, encoding={"_FillValue": None})
 
 
-def _axis_coordinate(axis: Axis) -> xr.Variable:
-    return _coordinate(
-        axis.name,
-        axis.positions() / _KILOMETRE,
-        units="km",
-        long_name=axis.name,
-        axis=axis.name.upper(),
-        periodic="true",
-        period=axis.size * axis.spacing / _KILOMETRE,
-    )
+def axis_coordinates(axes: Axes) -> dict[str, xr.Variable]:
+    coordinates = {}
+    for axis in axes:
+        attributes: dict[str, Any] = {"units": "km", "axis": axis.name.upper()}
+        if axis.sides:
+            attributes |= {"long_name": axis.name, "periodic": "true", "period": axis.length / _KILOMETRE}
+        else:
+            attributes |= {"long_name": "height", "standard_name": "height", "positive": "up"}
+        coordinates[axis.name] = _coordinate(axis.name, axis.positions() / _KILOMETRE, **attributes)
+    return coordinates

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Self, dataclass_transform, overload
 
+import numpy as np
+
 from atmotoy.core.errors import ModelError, unknown
-from atmotoy.units import Measure, QuantityLike, UnitError, measure, shown
+from atmotoy.units import QuantityLike, Unit, UnitError, measure, parse_unit, shown
 
 
 class Setting:
@@ -17,6 +19,7 @@ class Setting:
     key: str
     default: Any = None
     required = True
+    positional = False
 
     def __set_name__(self, owner: type, key: str) -> None:
         self.key = key
@@ -32,6 +35,10 @@ class Setting:
         """A stored value as JSON that `read` takes back."""
         return stored
 
+    def in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
+        """A stored value as a method sees it. `quantity` gives the form of a magnitude in SI."""
+        return stored
+
 
 class Parameter(Setting):
     """A value with units that a component is given when it is made.
@@ -41,9 +48,12 @@ class Parameter(Setting):
     Parameters
     ----------
     units
-        Any unit of the right dimension, such as ``"s"``; ``"1"`` for a plain number.
+        Any unit of the right dimension, such as ``"s"``; ``"1"`` for a plain number. None takes any dimension, and
+        leaves it to the check of the formulas that use it.
     default
         The value if none is given. Without one the parameter is required.
+    optional
+        Let it be None, which is its default. Methods then see NaN.
     positive
         Refuse zero and below.
     minimum, maximum
@@ -62,33 +72,37 @@ class Parameter(Setting):
 
     def __init__(
         self,
-        units: str,
+        units: str | None,
         *,
         default: QuantityLike | None = None,
+        optional: bool = False,
         positive: bool = False,
         minimum: QuantityLike | None = None,
         maximum: QuantityLike | None = None,
         doc: str = "",
     ) -> None:
-        if not isinstance(units, str):
+        if not isinstance(units, str | None):
             raise UnitError(f"A Parameter's first argument is its unit as text, such as 's'; got {shown(units)}.")
         self.units = units
         self.default = default
-        self.required = default is None
+        self.required = default is None and not optional
+        self._optional = optional
         self._positive, self._minimum, self._maximum = positive, minimum, maximum
-        self.__doc__ = f"{doc} [{units}]".strip()
+        self.__doc__ = f"{doc} [{units}]".strip() if units else doc
 
     @overload
     def __get__(self, instance: None, owner: type) -> Self: ...
     @overload
     def __get__(self, instance: Configured, owner: type) -> Any: ...
     def __get__(self, instance: Configured | None, owner: type) -> Any:
-        return self if instance is None else instance._values[self.key].quantity()
+        return self if instance is None else (stored := instance._values[self.key]) and stored.quantity()
 
-    def __set__(self, instance: Configured, value: QuantityLike) -> None:
+    def __set__(self, instance: Configured, value: QuantityLike | None) -> None:
         super().__set__(instance, value)
 
-    def read(self, value: Any, what: str) -> Measure:
+    def read(self, value: Any, what: str) -> Any:
+        if value is None and self._optional:
+            return None
         given = measure(value, self.units, what, example=self.default if isinstance(self.default, str) else None)
         if self._positive and given.si <= 0:
             raise ModelError(f"{what} must be above zero; got {shown(given.text)}.")
@@ -99,8 +113,13 @@ class Parameter(Setting):
                     raise ModelError(f"{what} must be {words} {limit.text}; got {shown(given.text)}.")
         return given
 
-    def written(self, stored: Measure) -> str:
-        return stored.text
+    def written(self, stored: Any) -> Any:
+        return stored and stored.text
+
+    def in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
+        if stored is None:
+            return quantity(np.float64("nan"), parse_unit(self.units or "1").base)
+        return quantity(np.float64(stored.si), stored.dimension)
 
 
 @dataclass_transform(kw_only_default=True, field_specifiers=(Parameter,))
@@ -121,18 +140,21 @@ class Configured:
         keywords = [
             inspect.Parameter(
                 key,
-                inspect.Parameter.KEYWORD_ONLY,
+                inspect.Parameter.POSITIONAL_OR_KEYWORD if setting.positional else inspect.Parameter.KEYWORD_ONLY,
                 default=inspect.Parameter.empty if setting.required else setting.default,
             )
-            for key, setting in sorted(cls._settings.items(), key=lambda item: item[0] == "name")
+            for key, setting in sorted(
+                cls._settings.items(), key=lambda item: (not item[1].positional, item[0] == "name")
+            )
         ]
         cls.__signature__ = inspect.Signature(keywords) if cls.__init__ is Configured.__init__ else None
 
     def __init__(self, *positional: Any, **values: Any) -> None:
-        if positional:
+        leading = [key for key, setting in self._settings.items() if setting.positional and key not in values]
+        if len(positional) > len(leading):
             keywords = ", ".join(f"{key}=..." for key in self._settings if key != "name")
             raise TypeError(f"{type(self).__name__} takes its values by keyword: {type(self).__name__}({keywords}).")
-        self._configure(values)
+        self._configure(dict(zip(leading, positional, strict=False)) | values)
 
     def _configure(self, values: Mapping[str, Any]) -> None:
         title = type(self).__name__

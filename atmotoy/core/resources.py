@@ -7,6 +7,15 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from atmotoy.core.errors import ModelError
+
+_ALWAYS_FITS = 1e7  # bytes; looking up the limits would take longer than a small solution
+
+
+def require_memory(needed: float, what: str, cure: str) -> None:
+    if needed > _ALWAYS_FITS and needed > (free := available_memory()):
+        raise ModelError(f"{what} needs {needed / 1e9:.3g} GB of memory, and {free / 1e9:.3g} GB is available. {cure}")
+
 
 def available_memory() -> float:
     """In bytes: the least of what the system, a container or batch job, and ``ulimit`` allow. Infinite if unknown."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-import numbers
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -13,18 +12,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from atmotoy.core import resources, stored
+from atmotoy.core import stored
 from atmotoy.core.assembly import Assembly
 from atmotoy.core.engine import loop
-from atmotoy.core.engine.machine import Machine, Tendencies, build, memory_needed
+from atmotoy.core.engine.build import build
+from atmotoy.core.engine.machine import Machine, Tendencies
 from atmotoy.core.engine.program import Program
-from atmotoy.core.errors import BlowUpError, ModelError, RunInterrupted, unknown
+from atmotoy.core.errors import BlowUpError, RunInterrupted
 from atmotoy.core.grid import shape_of
+from atmotoy.core.options import checked_flag, checked_integer, checked_names
 from atmotoy.core.output import Output, sample_size
 from atmotoy.core.progress import progress_bar
+from atmotoy.core.resources import require_memory
 from atmotoy.core.schedule import DAY, Schedule, make_schedule
 from atmotoy.core.start import full_state, read_start
-from atmotoy.units import Measure, QuantityLike, shown
+from atmotoy.units import Measure, QuantityLike
 
 _BURST_SECONDS = 0.1  # compiled code cannot be interrupted, so this is how long Ctrl-C may take
 _MOST_CELLS_TO_BLAME = 50_000  # finding the component at fault takes a step in Python
@@ -48,13 +50,12 @@ def run(
     progress: bool | None,
 ) -> xr.Dataset:
     """See `Model.run`."""
-    names = assembly.default_output if variables is None else _names(variables, "variables", assembly.variables)
-    held = _names(hold, "hold", [state.name for state in assembly.states])
-    for option, value in (("compile", compile), ("progress", False if progress is None else progress)):
-        if not isinstance(value, bool | np.bool_):
-            raise ModelError(f"{option} must be True or False; got {shown(value)}.")
+    names = assembly.default_output if variables is None else checked_names(variables, "variables", assembly.variables)
+    held = checked_names(hold, "hold", [state.name for state in assembly.states])
+    compile = checked_flag(compile, "compile")
+    progress = None if progress is None else checked_flag(progress, "progress")
     start = read_start(assembly, initial)
-    seed = start.seed if seed is None else _checked_seed(seed)
+    seed = start.seed if seed is None else checked_integer(seed, "seed")
     schedule = make_schedule(duration, output_every, timestep, start.seconds, 8 * sample_size(assembly, names))
 
     # The default outputs are always computed, so that choosing among them compiles nothing.
@@ -68,35 +69,14 @@ def run(
     if held:
         attributes[stored.HELD] = " ".join(held)
     stepper = _Stepper(machine, advance, schedule, Output(program, names, schedule), seed)
-    return stepper.finish(attributes, None if progress is None else bool(progress))
-
-
-def _names(names: Any, option: str, known: Iterable[str]) -> list[str]:
-    if not isinstance(names, Iterable | None):
-        raise ModelError(f"{option} must be a list of names; got {shown(names)}.")
-    chosen = [names] if isinstance(names, str) else [] if names is None else list(names)
-    for name in chosen:
-        if not isinstance(name, str) or name not in known:
-            raise ModelError(unknown(f"{option}= cannot take", name, known))
-    return list(dict.fromkeys(chosen))
-
-
-def _checked_seed(seed: Any) -> int:
-    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**63:
-        raise ModelError(f"seed must be a whole number from 0 to 2**63 - 1; got {shown(seed)}.")
-    return int(seed)
+    return stepper.finish(attributes, progress)
 
 
 def _check_memory(program: Program, names: list[str], schedule: Schedule) -> None:
     output = 8 * (sample_size(program.assembly, names) + 1) * schedule.samples
-    working = 3 * memory_needed(program)  # the memory, its checkpoint, and the start state
-    free = resources.available_memory()
-    if output + working > free:
-        raise ModelError(
-            f"This run needs {output / 1e9:.3g} GB of memory for its {schedule.samples} samples of output and "
-            f"{working / 1e9:.2g} GB to work in, and {free / 1e9:.3g} GB is available. "
-            "Use a longer output_every, fewer variables=, a shorter duration or a coarser grid."
-        )
+    working = 3 * program.layout.bytes  # the memory, its checkpoint, and the start state
+    cure = "Use a longer output_every, fewer variables=, a shorter duration or a coarser grid."
+    require_memory(output + working, f"This run, with {schedule.samples} samples of output,", cure)
 
 
 class _Stepper:
@@ -107,6 +87,7 @@ class _Stepper:
         self.clock = np.zeros(1, loop.CLOCK)
         for name in ("first_step", "origin", "timestep", "steps", "every"):
             self.clock[name] = getattr(schedule, name)
+        self.clock["substeps"] = 4 if self.assembly.integrator == "rk4" else 1
 
     @property
     def step(self) -> int:

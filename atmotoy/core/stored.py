@@ -33,7 +33,9 @@ def _class_name(cls: type) -> str:
     return f"atmotoy.{cls.__name__}" if cls.__module__.startswith("atmotoy.") else cls.__name__
 
 
-def describe_model(components: Sequence[Component], grid: Grid | None, timestep: str) -> dict[str, Any]:
+def describe_model(
+    components: Sequence[Component], grid: Grid | None, timestep: str | None, integrator: str | None
+) -> dict[str, Any]:
     """The attributes that record a model."""
     model = {
         "components": [
@@ -42,6 +44,7 @@ def describe_model(components: Sequence[Component], grid: Grid | None, timestep:
         ],
         "grid": grid and {"class": _class_name(type(grid)), "parameters": grid._written()},
         "timestep": timestep,
+        "integrator": integrator,
     }
     return {"Conventions": "CF-1.10", FORMAT: FORMAT_VERSION, VERSION: __version__, MODEL: json.dumps(model)}
 
@@ -83,7 +86,11 @@ def read_model(dataset: xr.Dataset, classes: Iterable[type[Component]]) -> tuple
                 f"{MODEL!r} is past the limit of {_LONGEST_JSON} characters or {_MOST_COMPONENTS} components."
             )
         components = [_make(each, known, Component, name=each["name"]) for each in model["components"]]
-        return components, {"grid": model["grid"] and _make(model["grid"], known, Grid), "timestep": model["timestep"]}
+        return components, {
+            "grid": model["grid"] and _make(model["grid"], known, Grid),
+            "timestep": model["timestep"],
+            "integrator": model["integrator"],
+        }
     except (json.JSONDecodeError, KeyError, TypeError, RecursionError) as error:
         raise ModelError(
             f"The attribute {MODEL!r} is damaged, or does not fit the classes given ({type(error).__name__}: {error})"

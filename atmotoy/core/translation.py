@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from atmotoy.core.component import Component
-from atmotoy.units import Measure, Unit, is_quantity, measure, split_quantity
+from atmotoy.units import Unit, is_quantity, measure, split_quantity
 
 _LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")})
 _LIBRARIES = {"numba", "numpy", "pint", "scipy", *sys.stdlib_module_names} - {"__main__"}
@@ -55,6 +55,13 @@ def package_of(thing: Any) -> str:
     return str(name).partition(".")[0]
 
 
+class Translatable:
+    """An object that knows its own translation."""
+
+    def translated(self, translator: Translator) -> Any:
+        raise NotImplementedError
+
+
 class Translator:
     """Translates to SI floats. Subclasses translate to other forms."""
 
@@ -81,6 +88,10 @@ class Translator:
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
         """Translate a constant. Of a module, only the `attributes` are needed."""
+        if value is None or type(value) in (int, float):
+            return value
+        if isinstance(value, Translatable):
+            return value.translated(self)
         if is_quantity(value):
             magnitude, unit = split_quantity(value)
             if np.ndim(magnitude):
@@ -160,9 +171,8 @@ class Standin:
     def __getattr__(self, name: str) -> Any:
         component, translator = self._standing_in
         attribute = inspect.getattr_static(component, name, None)
-        stored = component._values.get(name)
-        if isinstance(stored, Measure):
-            value = translator.quantity(np.float64(stored.si), stored.dimension)
+        if name in component._settings:
+            value = component._settings[name].in_methods(component._values[name], translator.quantity)
         elif isinstance(attribute, property | cached_property):
             value = translator.function(attribute.fget if isinstance(attribute, property) else attribute.func)(self)
         elif isinstance(attribute, FunctionType):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Hashable
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from atmotoy.core.assembly import Assembly, Method
+from atmotoy.core.assembly import WHOLE, Assembly, Method
+from atmotoy.core.component import Component
 from atmotoy.core.errors import ModelError
 from atmotoy.core.grid import Axes, coordinates, shape_of, shrunk
 from atmotoy.core.inputs import FIXED, Input, fixed_value
@@ -49,6 +50,8 @@ def _is_zero(value: Any) -> bool:
 
 class _WithUnits(Translator):
     def quantity(self, magnitude: Any, unit: Unit) -> Any:
+        if isinstance(magnitude, _MadeUpTendency):
+            return _MadeUpTendency(self.quantity(magnitude.value, unit))
         return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension or np.ndim(magnitude) else magnitude
 
 
@@ -57,18 +60,40 @@ def _pint_units(unit: Unit) -> Any:
     return unit.attach(1.0).units
 
 
+class _MadeUpTendency:
+    """Stands for the function that a steady method is given."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def at(self, *point: Any) -> Any:
+        return self.value
+
+
 class _OutOfRange(Exception):
     """The made-up inputs were ones that the method cannot take."""
 
 
-def check_units(assembly: Assembly) -> None:
-    """Raise if any method's units are wrong, or if it would give other numbers without them."""
+def check_units(assembly: Assembly, digest: str) -> None:
+    """Raise if any method's units are wrong, or if it would give other numbers without them.
+
+    `digest` identifies the formulas. A method that has passed in the same surroundings is not tried again.
+    """
+    variables = tuple((each.name, each.unit, each.scalar, each.start) for each in assembly.variables.values())
+    surroundings = (digest, assembly.axes, repr(assembly.timestep), variables)
+    passed = _passed_in(surroundings)
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.filterwarnings("error", "The unit of the quantity is stripped")
         for method in assembly.methods:
-            if method.purpose.check_units:
+            if method.purpose.check_units and passed.get(str(method)) != method.component:
                 _Trials(assembly, method).run()
+                passed[str(method)] = method.component
+
+
+@lru_cache(maxsize=32)
+def _passed_in(surroundings: Hashable) -> dict[str, Component]:
+    return {}
 
 
 class _Trials:
@@ -82,7 +107,7 @@ class _Trials:
         few = shrunk(self.assembly.axes, _TRIAL_CELLS)
         failure: BaseException | None = None
         # A whole-array method may index a cell that the small grid lacks.
-        for axes in dict.fromkeys([few, self.assembly.axes] if self.method.kind == "whole_array" else [few]):
+        for axes in dict.fromkeys([few, self.assembly.axes] if self.method.kind in WHOLE else [few]):
             zeros = []
             passed = False
             for trial, departure in enumerate(_DEPARTURES):
@@ -126,7 +151,7 @@ class _Trials:
                 f"{self.method.title} works with Quantities but not with the SI floats that a run gives it "
                 f"({type(error).__name__}: {error}). Leave out pint's own methods, such as .to() and .magnitude."
             ) from error
-        if self.method.kind == "whole_array":
+        if self.method.kind in WHOLE:
             pairs = [(quantities[name], floats[name]) for name in self._written_arguments()]
         else:
             pairs = [(result, plain)]
@@ -150,8 +175,10 @@ class _Trials:
         """A value for one input: irregular, so that terms do not cancel, and the same on every call."""
         if wanted.form in FIXED:
             return np.float64(fixed_value(wanted, self.assembly.axes, self.assembly.timestep))
+        if wanted.form == "tendency":
+            return _MadeUpTendency(departure)
         variable = self.assembly.variables.get(wanted.variable)
-        whole = self.method.kind == "whole_array" and wanted.form in ("value", "coordinate")
+        whole = self.method.kind in WHOLE and wanted.form in ("value", "coordinate")
         written = whole and wanted.variable in self.method.targets
         shape = shape_of(axes) if whole and not (variable and variable.scalar) else ()
         spread = (np.arange(seed + 1, seed + 1 + math.prod(shape)) * _GOLDEN_RATIO % 1).reshape(shape)
@@ -201,7 +228,7 @@ class _Trials:
             raise self._failed(error) from error
 
     def _check_result(self, result: Any) -> None:
-        if self.method.kind == "whole_array":
+        if self.method.kind in WHOLE:
             if result is not None:
                 raise ModelError(f"{self.method.title} must write in place, as in 'name[:] = ...', and return nothing.")
             return
@@ -224,6 +251,15 @@ class _Trials:
     def _wrong_units(self, result: Any) -> UnitError:
         target, got, expected = self.method.targets[0], _unit_of(result), self._expected()
         meaning = f"the units of {target!r}" + (" per second" if self.method.kind == "tendency" else "")
+        component = self.method.component
+        free = [key for key, setting in component._settings.items() if getattr(setting, "units", "") is None]
+        if len(free := [key for key in free if key in self.translator.attributes]) == 1:
+            given = component._values[free[0]]
+            reads = ", ".join(f"{each.variable or name} in {each.unit}" for name, each in self.method.inputs.items())
+            return UnitError(
+                f"{component.name}.{free[0]} must be in units of {(given.dimension * expected / got).base}, to make "
+                f"{meaning} ({expected}){reads and ' from ' + reads}; got {shown(given.text)}."
+            )
         return UnitError(
             f"{self.method.title} returns {got.base if got.dimension else 'a plain number'}, but must return "
             f"{expected}: {meaning}. The formula lacks a factor in {(expected / got).base}."

@@ -8,14 +8,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from timing import best, report, timed
 
 import atmotoy as at
-
-REPEATS = 5
 
 
 class Relaxation(at.Component):
@@ -24,24 +22,6 @@ class Relaxation(at.Component):
     @at.tendency("phi")
     def relax(self, phi):
         return -phi / self.timescale
-
-
-def timed(function, *arguments, **options):
-    def measure():
-        start = time.perf_counter()
-        function(*arguments, **options)
-        return time.perf_counter() - start
-
-    return measure
-
-
-def best(*measures):
-    """The best of five for each. They take turns, so that a busy spell of the machine hits them all."""
-    return np.min([[measure() for measure in measures] for _ in range(REPEATS)], axis=0)
-
-
-def report(label, ratio, goal=""):
-    print(f"{label:<66}{ratio:8.2f}   {goal}", flush=True)
 
 
 def numpy_loop(days):

@@ -26,7 +26,7 @@ class Relaxation(at.Component):
 
 original, compiles = compiler._compile, []
 compiler._compile = lambda *arguments: compiles.append(1) or original(*arguments)
-print(float(at.Model([Relaxation()], timestep="1 min").run("1 min").phi[-1]), len(compiles))
+print(float(at.Model([Relaxation()], timestep="1 min", integrator="forward").run("1 min").phi[-1]), len(compiles))
 """
 
 
@@ -74,7 +74,7 @@ def test_a_constant_changed_between_runs_takes_effect_and_is_checked_again():
         def tick(self):
             return rate
 
-    model = at.Model([Clock()], timestep="1 min")
+    model = at.Model([Clock()], timestep="1 min", integrator="forward")
     assert model.run("2 min").variables["count"][-1] == 2
     rate = at.units.quantity("1 /s")
     assert model.run("2 min").variables["count"][-1] == 120

@@ -26,13 +26,13 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from atmotoy.core.engine import cache, kernels, loop
+from atmotoy.core.engine.bundles import Bundle
 from atmotoy.core.engine.fingerprint import Fingerprint
-from atmotoy.core.engine.selves import SelfMaker
-from atmotoy.core.translation import Translator
+from atmotoy.core.translation import Translator, usage
 
 types: Any = numba.types
 _FLOATS, _INTEGERS, _ROWS = types.float64[::1], types.int64[::1], types.int64[:, ::1]
-STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64)
+STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64, types.int64)
 LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], types.int64)
 
 # No fastmath: it would hide NaN, and let the bits depend on which outputs are asked for.
@@ -102,33 +102,36 @@ class _ToMachineCode(Translator):
     def __init__(self, key: str) -> None:
         super().__init__()
         self._key, self._numbers = key, itertools.count()
-        self._selves: dict[SelfMaker, type] = {}
+        self._bundles: dict[Bundle, type] = {}
 
     def finish(self, copy: FunctionType) -> Any:
         generated = copy.__module__.startswith(__package__ or "")
         # The linker merges functions of one name, even from different models, and loading imports their module.
         copy.__qualname__ = f"{copy.__name__}_{self._key}_{next(self._numbers)}"
         copy.__module__ = copy.__globals__["__name__"] = __name__
-        return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=True, **_OPTIONS)(copy)
+        # Helpers that call on further are left to LLVM: inlining those too would multiply the code of a large scheme.
+        calls_on = any(isinstance(copy.__globals__.get(name), FunctionType) for name in usage(copy.__code__).globals)
+        inline = generated or not calls_on or copy.__code__.co_varnames[:1] == ("self",)
+        return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=inline, **_OPTIONS)(copy)
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
         if value is kernels.index:
             return np.uint64
         if value is kernels.borrowed:
             return _borrowed
-        if not isinstance(value, SelfMaker):
+        if not isinstance(value, Bundle):
             return super().value(value, attributes)
-        if value not in self._selves:
-            fields = (*value.numbers, *value.constants)
-            made = _record_class(f"Self{len(self._selves)}", len(fields))
+        if value not in self._bundles:
+            fields = tuple(value.fields)
+            made = _record_class(f"Bundle{len(self._bundles)}", len(fields))
             made._fields = fields  # set afterwards, because namedtuple refuses a leading underscore
-            self._selves[value] = made
+            self._bundles[value] = made
             made._atmotoy_methods = {
                 name: self.finish(_forwarding(self.function(method))).py_func for name, method in value.methods.items()
             }
             for name in value.methods:
                 _teach_method(name)
-        return self._selves[value]
+        return self._bundles[value]
 
 
 def _forwarding(method: Any) -> Any:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import hashlib
 import sys
+from functools import lru_cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from atmotoy.core.engine.selves import SelfMaker
+from atmotoy.core.engine.bundles import Bundle
 from atmotoy.core.translation import Translator, package_of, usage
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, slice)
+_BUILT_IN: dict[FunctionType, Fingerprint] = {}
 _KEPT_ALIVE: dict[int, Any] = {}
 
 
@@ -25,24 +27,45 @@ class Fingerprint(Translator):
         False if some object could only be told apart by its identity, which means nothing to another process.
     """
 
-    def __init__(self, thing: Any) -> None:
+    def __init__(self, thing: Any, *, whole: bool = False) -> None:
         super().__init__()
+        self._whole = whole
         self.portable = True
         self._numbered: dict[FunctionType, int] = {}
         self._made: set[Any] = set()
         self.digest = hashlib.sha256(repr(self._describe(self.value(thing), frozenset())).encode()).hexdigest()
+        self._parts = [
+            (each, each.__code__, {name: each.__globals__.get(name) for name in usage(each.__code__).globals})
+            for each in (self._copies if whole else ())
+        ]
 
     def quantity(self, magnitude: Any, unit: Any) -> Any:
         return magnitude, str(unit)
+
+    def function(self, function: FunctionType) -> Any:
+        """The package's own physics is followed once, and after that only looked over for replaced parts."""
+        if self._whole or not str(function.__module__).startswith("atmotoy.components."):
+            return super().function(function)
+        known = _BUILT_IN.get(function)
+        if known is None or not known._is_current():
+            known = _BUILT_IN[function] = Fingerprint(function, whole=True)
+        self.portable &= known.portable
+        return known.digest
+
+    def _is_current(self) -> bool:
+        return all(
+            function.__code__ is code and all(function.__globals__.get(name) is value for name, value in scope.items())
+            for function, code, scope in self._parts
+        )
 
     def finish(self, copy: FunctionType) -> Any:
         self._made.add(copy)
         return copy
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
-        if isinstance(value, SelfMaker):
+        if isinstance(value, Bundle):
             methods = {name: self.function(method) for name, method in value.methods.items()}
-            return "self", list(value.numbers), list(value.constants), methods
+            return "bundle", value.fields, methods
         return super().value(value, attributes)
 
     def _describe(self, value: Any, attributes: frozenset[str]) -> Any:
@@ -55,12 +78,8 @@ class Fingerprint(Translator):
             return type(value).__name__, getattr(value, "_fields", None), items
         if isinstance(value, dict):
             return "dict", self._describe(list(value.items()), attributes)
-        if isinstance(value, frozenset):
-            return "set", sorted(repr(self._describe(item, attributes)) for item in value)
         if isinstance(value, CodeType):
-            shape = (value.co_argcount, value.co_kwonlyargcount, value.co_flags, value.co_exceptiontable)
-            names = (value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars)
-            return value.co_code, shape, names, self._describe(value.co_consts, attributes)
+            return _describe_code(value)
         if isinstance(value, FunctionType) and value in self._made:
             return self._describe_function(value)
         if isinstance(value, ModuleType):
@@ -87,11 +106,24 @@ class Fingerprint(Translator):
         """A library's function or class is known by its name and the library's version."""
         name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
         module = sys.modules.get("numpy" if isinstance(value, np.ufunc) else str(getattr(value, "__module__", "")))
-        if module and name and getattr(module, name, None) is value and self._is_library(module):
-            return module.__name__, name, _version(module)
+        ours = isinstance(value, type) and package_of(value) == "atmotoy"
+        if module and name and getattr(module, name, None) is value and (ours or self._is_library(module)):
+            return module.__name__, name, _version(module), getattr(value, "_fields", None)
         self.portable = False
         _KEPT_ALIVE[id(value)] = value  # or another object could be given its id
         return id(value)
+
+
+@lru_cache(maxsize=4096)
+def _describe_code(code: CodeType) -> str:
+    def constant(value: Any) -> Any:
+        if isinstance(value, frozenset):  # its order differs between processes
+            return sorted(map(repr, value))
+        return _describe_code(value) if isinstance(value, CodeType) else value
+
+    shape = (code.co_argcount, code.co_kwonlyargcount, code.co_flags, code.co_exceptiontable)
+    names = (code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars)
+    return hashlib.sha256(repr((code.co_code, shape, names, [*map(constant, code.co_consts)])).encode()).hexdigest()
 
 
 def _version(module: ModuleType) -> str:

@@ -13,6 +13,10 @@ Integers = NDArray[np.int64]
 
 FOLD = 8
 
+# The classical Runge-Kutta method: when in the step each substep is evaluated, and its weight.
+RK4_NODES = (0.0, 0.5, 0.5, 1.0)
+RK4_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+
 
 def index(position: int) -> int:
     """An index that is known not to be negative. Compiled, it is unsigned, which lets a loop be vectorized."""

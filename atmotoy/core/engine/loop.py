@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from atmotoy.core.engine.kernels import Floats, Integers, borrowed, copy, fill, index
+from atmotoy.core.engine.kernels import RK4_NODES, Floats, Integers, borrowed, copy, fill, index
 
-Stage = Callable[[Floats, Integers, int, float], None]
-"""Takes the memory, the table of where things are in it, the step's number and the time."""
+Stage = Callable[[Floats, Integers, int, float, int], None]
+"""Takes the memory, the table of where things are in it, the step's number, the time and the substep."""
 Advance = Callable[[Floats, Integers, Integers, Integers, Floats, "np.ndarray", int], None]
 
 CLOCK = np.dtype(
@@ -17,6 +17,7 @@ CLOCK = np.dtype(
         ("first_step", "i8"),  # steps before this run, since time zero
         ("origin", "f8"),
         ("timestep", "f8"),
+        ("substeps", "i8"),
         ("steps", "i8"),  # in this run
         ("every", "i8"),  # between samples
         ("step", "i8"),  # taken so far
@@ -63,20 +64,22 @@ def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
         """
         memory, table, records, output = borrowed(memory), borrowed(table), borrowed(records), borrowed(output)
         clock = clocks[0]
-        prepare(memory, table, clock["first_step"], clock["origin"])
+        prepare(memory, table, clock["first_step"], clock["origin"], 0)
         for step in range(clock["step"], clock["step"] + count):
             sample = clock["samples"]
             due = step == min(sample * clock["every"], clock["steps"])
             if due:
                 record(memory, table, records, output, sample, step - (sample - 1) * clock["every"], False)
             number = clock["first_step"] + step
-            evaluate(memory, table, number, clock["origin"] + number * clock["timestep"])
-            if due:
-                record(memory, table, records, output, sample, 0, True)
-                clock["samples"] = sample + 1
-            for s in range(swaps.shape[0]):
-                now, then = swaps[s, 0], swaps[s, 1]
-                table[now], table[then] = table[then], table[now]
+            for substep in range(clock["substeps"]):
+                time = clock["origin"] + (number + RK4_NODES[substep]) * clock["timestep"]
+                evaluate(memory, table, number, time, substep)
+                if due and substep == 0:
+                    record(memory, table, records, output, sample, 0, True)
+                    clock["samples"] = sample + 1
+                for s in range(swaps.shape[0]):
+                    now, then = swaps[s, 0], swaps[s, 1]
+                    table[now], table[then] = table[then], table[now]
             clock["step"] = step + 1
 
     return advance

@@ -1,0 +1,223 @@
+"""The zero-buoyancy plume as a component."""
+
+from typing import Any
+
+import numpy as np
+
+from atmotoy.components.plume.equations import Level, base_deficit, dry_adiabat
+from atmotoy.components.plume.solver import LEG, NEAR, Point, climb, level_at, shoot, step, with_flux
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import Field, State, requirement, steady
+from atmotoy.core.errors import NoSolutionError
+from atmotoy.core.parameter import Parameter
+from atmotoy.core.settings import Profile
+from atmotoy.thermo import GRAVITY, LATENT_HEAT, SPECIFIC_HEAT, air_density
+
+_LEAST_EVAPORATION = 1e-3  # δ is a small difference over μ, so below this it is lost in rounding
+_FIRST_GUESS = 4e-5  # kg m-2 s-1 of rain; any value converges
+_ROUGH = 1e4  # the slack of shots that only improve on the guess
+_LAST_LEG = 0.01  # m; the equations are singular at the top, and a level closer to it than this is left NaN
+
+
+class Plume(Component):
+    """Radiative-convective equilibrium with one entraining plume of no buoyancy: Hu et al. (2023), Appendix B.
+
+    ::
+
+        dM/dz = M (ε - δ)                        d(M q*)/dz = M (ε q - δ q*) - s_cond
+        d(M h*)/dz = M (ε h - δ h*)              -d(M q)/dz = M (δ q* - ε q) + s_evap
+        s_evap = μ δ M q* (1 - RH)^n             Lv (s_cond - s_evap) = cp ρ × cooling
+
+    It makes a steady model on a `Column`. The cooling is the sum of the other components' tendencies of
+    ``temperature``, which may depend on ``z``, ``temperature``, ``pressure``, ``relative_humidity`` and
+    ``specific_humidity``. The plume ends where the cooling does. Below cloud base the air is dry adiabatic, from the
+    ``surface_temperature`` and ``surface_pressure`` of a `Surface`.
+
+    Parameters
+    ----------
+    entrainment
+        ε: one value, or a `Profile` in height, which is linear between its heights and constant beyond them.
+    evaporation
+        μ, a plain number.
+    evaporation_exponent
+        n: 1 in the paper's Eq. 6, and 0.5 in its other law.
+    base_humidity
+        The relative humidity at cloud base. By default it is from Eq. B27, with δ = ε.
+    cloud_base
+        Its height.
+    """
+
+    citation = "Hu et al. (2023), Appendix B"
+
+    entrainment: Profile = Profile("1/m", default="0.5 /km", minimum=0, doc="ε, the fractional rate of entrainment.")
+    evaporation: Parameter = Parameter("1", default=1, minimum=0, doc="μ, the efficiency of cloud evaporation.")
+    evaporation_exponent: Parameter = Parameter("1", default=1, minimum=0.5, maximum=1, doc="n, the power of 1 - RH.")
+    base_humidity: Parameter = Parameter("1", optional=True, minimum=0, doc="The relative humidity at cloud base.")
+    cloud_base: Parameter = Parameter("m", default="500 m", minimum=0, maximum="10 km", doc="The height of cloud base.")
+
+    temperature = State("K", initial="250 K", long_name="temperature")  # the start serves only the check of units
+    pressure = Field("Pa", long_name="pressure")
+    relative_humidity = Field("1", long_name="relative humidity")
+    specific_humidity = Field("kg/kg", long_name="specific humidity")
+    mass_flux = Field("kg/m^2/s", long_name="updraft mass flux")
+    epsilon = Field("1/m", name="entrainment", long_name="entrainment rate")
+    detrainment = Field("1/m", long_name="detrainment rate")
+    stability = Field("J/kg/m", long_name="stability ds/dz")
+    radiative_cooling = Field("K/s", long_name="radiative cooling")
+    evaporative_cooling = Field("K/s", long_name="evaporative cooling")
+    condensation = Field("kg/m^3/s", long_name="condensation")
+    base_mass_flux = Field("kg/m^2/s", scalar=True, long_name="mass flux at cloud base")
+    base_rh = Field("1", scalar=True, name="base_humidity", long_name="relative humidity at cloud base")
+    cloud_top = Field("m", scalar=True, long_name="height of cloud top")
+    anvil_height = Field("m", scalar=True, long_name="height of the upper peak of mass flux")
+    anvil_mass_flux = Field("kg/m^2/s", scalar=True, long_name="upper peak of mass flux")
+    precipitation = Field("kg/m^2/s", scalar=True, long_name="precipitation")
+    precipitation_efficiency = Field("1", scalar=True, long_name="precipitation over condensation")
+
+    @requirement("the humidity at cloud base is a fraction below 1, such as 0.8 or '80 %'")
+    def _unsaturated(self) -> bool:
+        return not self.base_humidity >= 1
+
+    @steady(
+        *("temperature", "pressure", "relative_humidity", "specific_humidity", "mass_flux", "epsilon", "detrainment"),
+        *("stability", "radiative_cooling", "evaporative_cooling", "condensation", "base_mass_flux", "base_rh"),
+        *("cloud_top", "anvil_height", "anvil_mass_flux", "precipitation", "precipitation_efficiency"),
+        given=("z", "temperature", "pressure", "relative_humidity", "specific_humidity"),
+        check_units=False,  # too slow with pint; the tests hold it to the budgets instead
+    )
+    def _solve(
+        self,
+        z: np.ndarray,
+        temperature_tendency: Any,
+        surface_temperature: float,
+        surface_pressure: float,
+        temperature: np.ndarray,
+        pressure: np.ndarray,
+        relative_humidity: np.ndarray,
+        specific_humidity: np.ndarray,
+        mass_flux: np.ndarray,
+        epsilon: np.ndarray,
+        detrainment: np.ndarray,
+        stability: np.ndarray,
+        radiative_cooling: np.ndarray,
+        evaporative_cooling: np.ndarray,
+        condensation: np.ndarray,
+        base_mass_flux: np.ndarray,
+        base_rh: np.ndarray,
+        cloud_top: np.ndarray,
+        anvil_height: np.ndarray,
+        anvil_mass_flux: np.ndarray,
+        precipitation: np.ndarray,
+        precipitation_efficiency: np.ndarray,
+    ) -> None:
+        heating = temperature_tendency
+        path, top, condensed = _equilibrium(self, heating, _base(self, surface_temperature, surface_pressure), z)
+        if top > z[-1]:
+            raise NoSolutionError(
+                "The column is too short: it ends at {:.4g} km, and the plume reaches {:.4g} km. Raise grid.top.",
+                z[-1] / 1e3,
+                top / 1e3,
+            )
+        base_mass_flux[0], base_rh[0] = _level(self, heating, path[0]).mass_flux, 1 - path[0].deficit
+        cloud_top[0], precipitation[0] = top, path[0].water_flux
+        precipitation_efficiency[0] = path[0].water_flux / condensed
+        anvil_height[0], anvil_mass_flux[0] = _anvil(self, heating, path, top)
+
+        below, nan = 0, np.nan
+        for k in range(len(z)):
+            point = Point(z[k], nan, nan, nan, nan, nan)
+            here = Level(nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan)
+            if self.cloud_base <= z[k] <= min(top, path[-1].z):
+                while below + 1 < len(path) and path[below + 1].z <= z[k]:
+                    below += 1
+                point = _raised(self, heating, path[below], z[k])
+                here = _level(self, heating, point)
+            temperature[k], pressure[k], relative_humidity[k] = point.temperature, point.pressure, 1 - point.deficit
+            specific_humidity[k] = relative_humidity[k] * here.saturation
+            mass_flux[k], epsilon[k], detrainment[k] = here.mass_flux, here.entrainment, here.detrainment
+            stability[k] = SPECIFIC_HEAT * here.temperature_slope + GRAVITY
+            radiative_cooling[k], condensation[k] = here.cooling, here.evaporation - here.water_flux_slope
+            heat_capacity = SPECIFIC_HEAT * air_density(point.temperature, point.pressure)
+            evaporative_cooling[k] = LATENT_HEAT * here.evaporation / heat_capacity
+            if z[k] < self.cloud_base:
+                temperature[k], pressure[k] = dry_adiabat(surface_temperature, surface_pressure, z[k])
+                stability[k] = 0.0
+
+
+def _level(plume: Any, heating: Any, point: Point) -> Level:
+    return level_at(plume, heating, point, point.water_flux)
+
+
+def _raised(plume: Any, heating: Any, point: Point, z: float) -> Point:
+    """The solution between a point of the path and the next. The path knows nothing of the output levels."""
+    return step(plume, heating, point, _level(plume, heating, point), point.water_flux, z - point.z)[0]
+
+
+def _base(plume: Any, surface_temperature: float, surface_pressure: float) -> Point:
+    if plume.evaporation < _LEAST_EVAPORATION:
+        raise NoSolutionError(
+            "With no evaporation the budgets fix the humidity at every height, and no solution also has the humidity "
+            "set for cloud base. plume.evaporation is {:g}; use at least 0.001 to approach that limit.",
+            plume.evaporation,
+        )
+    temperature, pressure = dry_adiabat(surface_temperature, surface_pressure, plume.cloud_base)
+    deficit = base_deficit(plume, temperature, pressure)
+    return Point(plume.cloud_base, temperature, pressure, deficit, _FIRST_GUESS, 0.0)
+
+
+def _equilibrium(plume: Any, heating: Any, base: Point, levels: np.ndarray) -> tuple[list[Point], float, float]:
+    """The physical solution past all `levels` below the top, the height of the top, and the total condensation.
+
+    It is shot for in legs, each from where the one before loses accuracy, so that the flux of water keeps a small
+    relative error as it vanishes. The scalars come from the first two, whatever the levels are.
+    """
+    leg, slope = shoot(plume, heating, base, _ROUGH, 1.0)
+    start = with_flux(base, leg[0].water_flux - leg[-1].water_flux / slope)
+    path, top, condensed, legs = [start][:0], np.inf, 0.0, 0
+    while legs < 2 or (leg[-1].z - start.z > _LAST_LEG and ((levels > start.z) & (levels <= top)).any()):
+        leg, legs, last = shoot(plume, heating, start, 1.0, 1.0 if legs else slope)[0], legs + 1, 0
+        while last + 2 < len(leg) and leg[last].water_flux > LEG * leg[0].water_flux:
+            path.append(leg[last])
+            last += 1
+        if last == 0:
+            break
+        start = with_flux(leg[last], leg[last].water_flux - leg[-1].water_flux)
+        if legs <= 2:
+            rest = climb(plume, heating, with_flux(leg[-1], start.water_flux), _ROUGH, 0.0)
+            top, condensed = rest[-1].z, leg[-1].condensed
+    path.append(start)
+    _require_physical(plume, heating, path)
+    return path, top, condensed
+
+
+def _require_physical(plume: Any, heating: Any, path: list[Point]) -> None:
+    for point in path:
+        if not 0 < point.deficit <= 1:
+            raise NoSolutionError(
+                "There is no physical solution: the relative humidity leaves the range from 0 to 1 at {:.3g} km, "
+                "as detrainment cannot make up for the drying by subsidence. "
+                "Raise plume.entrainment or plume.evaporation.",
+                point.z / 1e3,
+            )
+    for point in path:
+        if not _level(plume, heating, point).detrainment >= 0:
+            raise NoSolutionError(
+                "There is no physical solution: the detrainment is negative at {:.3g} km, as the air there is too dry "
+                "for the plume to condense enough to balance the cooling. Raise plume.base_humidity or "
+                "plume.evaporation, or make the entrainment and the cooling grow less steeply with height.",
+                point.z / 1e3,
+            )
+
+
+def _anvil(plume: Any, heating: Any, path: list[Point], top: float) -> tuple[float, float]:
+    """The height and size of the highest peak of mass flux, where δ passes ε. NaN if the upper half has none."""
+    middle = (path[0].z + top) / 2
+    for k in range(len(path) - 2, -1, -1):
+        here = _level(plume, heating, path[k])
+        if here.detrainment < here.entrainment:
+            low, high = path[k].z, path[k + 1].z
+            while high - low > NEAR:
+                here = _level(plume, heating, _raised(plume, heating, path[k], (low + high) / 2))
+                low, high = ((low + high) / 2, high) if here.detrainment < here.entrainment else (low, (low + high) / 2)
+            return (low, here.mass_flux) if low > middle else (np.nan, np.nan)
+    return np.nan, np.nan

@@ -1,0 +1,30 @@
+"""The lower boundary."""
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import diagnostic
+from atmotoy.core.parameter import Parameter
+
+
+class Surface(Component):
+    """A surface of fixed temperature and pressure. It gives ``surface_temperature`` (K) and ``surface_pressure`` (Pa).
+
+    Parameters
+    ----------
+    temperature
+        That of the surface.
+    pressure
+        That of the air at the surface.
+    """
+
+    citation = "Hu et al. (2023), Appendix B"
+
+    temperature: Parameter = Parameter("K", default="303 K", minimum="200 K", maximum="350 K", doc="Of the surface.")
+    pressure: Parameter = Parameter("Pa", default="1000 hPa", minimum="100 hPa", doc="Of the air at the surface.")
+
+    @diagnostic("K", long_name="surface temperature")
+    def surface_temperature(self) -> float:
+        return self.temperature
+
+    @diagnostic("Pa", long_name="surface pressure", output=False)
+    def surface_pressure(self) -> float:
+        return self.pressure

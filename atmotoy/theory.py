@@ -1,0 +1,73 @@
+"""Closed forms, to hold results against."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.core.errors import ModelError, listed
+from atmotoy.thermo import LATENT_HEAT, SPECIFIC_HEAT, air_density, saturation_humidity
+from atmotoy.units import array_in_si, parse_unit
+
+__all__ = ["betts_mass_flux"]
+
+_BETTS_INPUTS = {"z": "m", "temperature": "K", "pressure": "Pa", "relative_humidity": "1", "radiative_cooling": "K/s"}
+
+
+def betts_mass_flux(profiles: xr.Dataset) -> xr.DataArray:
+    """The mass flux that balances the radiative cooling above each height, in kg m-2 s-1: Betts's rule.
+
+    ::
+
+        M = ∫ cp ρ Q dz / [Lv q* (1 - RH)], integrated from z to the top
+
+    This is Hu et al. (2023), Eq. 7. The integral is that of a quintic spline through the levels.
+
+    Parameters
+    ----------
+    profiles
+        With ``temperature``, ``pressure``, ``relative_humidity`` and ``radiative_cooling`` (Q, positive for cooling)
+        on ``z``, all with units, as a solution of the plume has. The top is its ``cloud_top``, or else its highest
+        level with data. Other dimensions pass through.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> ds = at.presets.zero_buoyancy_plume().solve()
+    >>> round(float((betts_mass_flux(ds) / ds.mass_flux).sel(z=5)), 4)
+    1.0
+    """
+    if missing := [name for name in _BETTS_INPUTS if name not in getattr(profiles, "variables", ())]:
+        raise ModelError(f"Betts's rule needs a Dataset that has {listed(missing)}. Add or rename them.")
+
+    def in_si(name: str, units: str) -> xr.DataArray:
+        return profiles[name].copy(data=array_in_si(profiles[name], parse_unit(units), name))
+
+    z, temperature, pressure, humidity, cooling = (in_si(name, units) for name, units in _BETTS_INPUTS.items())
+    top = in_si("cloud_top", "m") if "cloud_top" in profiles else np.nan
+    condensation = SPECIFIC_HEAT * air_density(temperature, pressure) * cooling / LATENT_HEAT
+    water: xr.DataArray = xr.apply_ufunc(
+        _integral_to_top,
+        z,
+        condensation,
+        top,
+        input_core_dims=[["z"], ["z"], []],
+        output_core_dims=[["z"]],
+        vectorize=True,
+    )
+    flux: xr.DataArray = water / (saturation_humidity(temperature, pressure) * (1 - humidity))
+    flux.attrs = {"units": "kg m-2 s-1", "long_name": "mass flux by Betts's rule"}
+    return flux.rename("mass_flux").assign_coords(z=profiles["z"])
+
+
+def _integral_to_top(z: np.ndarray, values: np.ndarray, top: float) -> np.ndarray:
+    from scipy.interpolate import make_interp_spline
+
+    integral = np.full(z.shape, np.nan)
+    levels = [k for k in np.argsort(-z) if np.isfinite(values[k]) and not z[k] > top]
+    if len(levels) > 1:
+        # Counting down from the top avoids a small difference of large numbers there.
+        depths = np.fmax(top, z[levels[0]]) - z[levels]
+        antiderivative = make_interp_spline(depths, values[levels], k=min(5, len(levels) - 1)).antiderivative()
+        integral[levels] = antiderivative(depths) - antiderivative(0)
+    return integral
