@@ -3,14 +3,18 @@
 Importing it adds the ``.convdiag`` accessor to xarray's Datasets and DataArrays.
 """
 
-from atmotoy import convdiag, presets, theory, units
+from atmotoy import convdiag, experiments, presets, theory, units
 from atmotoy._version import __version__
 from atmotoy.components import (
+    BulkRainEvaporation,
     Damping,
     Diffusion,
     Dynamics,
+    Instability,
     LargeScaleForcing,
+    MemoryVariable,
     Plume,
+    PowerLawRain,
     RadiativeCooling,
     Surface,
     TriggeredConvection,
@@ -26,6 +30,7 @@ from atmotoy.units import UnitError
 
 __all__ = [
     "BlowUpError",
+    "BulkRainEvaporation",
     "Column",
     "CompilationWarning",
     "Component",
@@ -33,15 +38,18 @@ __all__ = [
     "Diffusion",
     "Dynamics",
     "Field",
+    "Instability",
     "LargeScaleForcing",
     "Line",
     "Link",
+    "MemoryVariable",
     "Model",
     "ModelError",
     "NoSolutionError",
     "Option",
     "Parameter",
     "Plume",
+    "PowerLawRain",
     "Profile",
     "RadiativeCooling",
     "RunInterrupted",
@@ -52,6 +60,7 @@ __all__ = [
     "__version__",
     "convdiag",
     "diagnostic",
+    "experiments",
     "initial",
     "presets",
     "requirement",

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from atmotoy.core.errors import ModelError, listed
+from atmotoy.core.parameter import Parameter
 from atmotoy.thermo import LATENT_HEAT, SPECIFIC_HEAT, air_density, saturation_humidity
-from atmotoy.units import array_in_si, parse_unit
+from atmotoy.units import QuantityLike, array_in_si, parse_unit
 
-__all__ = ["betts_mass_flux"]
+__all__ = ["betts_mass_flux", "org_response", "predator_prey_response"]
 
 _BETTS_INPUTS = {"z": "m", "temperature": "K", "pressure": "Pa", "relative_humidity": "1", "radiative_cooling": "K/s"}
 
@@ -71,3 +74,50 @@ def _integral_to_top(z: np.ndarray, values: np.ndarray, top: float) -> np.ndarra
         antiderivative = make_interp_spline(depths, values[levels], k=min(5, len(levels) - 1)).antiderivative()
         integral[levels] = antiderivative(depths) - antiderivative(0)
     return integral
+
+
+def predator_prey_response(time: Any, *, factor: float, memory_timescale: QuantityLike = "1e4 s") -> xr.DataArray:
+    """Memory over its equilibrium under FixMacro, in the predator-prey box: Hwong et al. (2023), Eq. 13.
+
+    ::
+
+        V = exp((a - 1) t / τ)
+
+    `time` is t with units, such as an experiment's ``time``. `factor` is a, and `memory_timescale` is τ.
+
+    Examples
+    --------
+    >>> round(float(predator_prey_response("1e4 s", factor=2)), 3)
+    2.718
+    """
+    return org_response(time, factor=factor, memory_timescale=memory_timescale, rain_exponent=2)
+
+
+def org_response(
+    time: Any, *, factor: float, memory_timescale: QuantityLike = "1e4 s", rain_exponent: float = 1
+) -> xr.DataArray:
+    """Org over its equilibrium under FixMacro: the solution of Hwong et al. (2023), Eq. 15, for any rain exponent n.
+
+    ::
+
+        V^p = b + (1 - b) exp(-p t / τ),    p = 1 - n/2
+
+    `time` is t with units, `factor` is b, and `memory_timescale` is τ. For n = 1 it levels off at b². For n = 2 it is
+    the predator-prey's exponential. For n above 2 and b above 1 it becomes infinite in a finite time.
+    """
+    scaled = (
+        array_in_si(time, parse_unit("s"), "time")
+        / Parameter("s", positive=True).read(memory_timescale, "memory_timescale").si
+    )
+    b = Parameter("1", minimum=0).read(factor, "factor").si
+    power = 1 - Parameter("1", minimum=0).read(rain_exponent, "rain_exponent").si / 2
+    with np.errstate(divide="ignore", over="ignore"):
+        if power == 0:
+            memory = np.exp((b - 1) * scaled)
+        else:
+            memory = np.exp(np.log1p(np.maximum((1 - b) * np.expm1(-power * scaled), -1)) / power)
+    if isinstance(time, xr.DataArray):
+        result = xr.DataArray(memory, time.coords, time.dims)
+    else:
+        result = xr.DataArray(memory, dims=["time"] if memory.ndim == 1 else None)
+    return result.rename("memory").assign_attrs(units="1", long_name="memory over its equilibrium")

@@ -1,6 +1,6 @@
 """Constants and moist thermodynamics, each defined once, in SI.
 
-The functions take floats or arrays. None calls another, so numba can compile each on its own.
+The functions take floats or arrays. In a component's method, they and the constants are checked for units.
 The constants are those of Hu et al. (2023), Appendix B, unless marked otherwise.
 """
 
@@ -8,20 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from atmotoy.units import Constant
+
 __all__: list[str] = []
 
-GRAVITY = 9.81  # m s-2
-DRY_GAS_CONSTANT = 287.0  # J kg-1 K-1
-VAPOUR_GAS_CONSTANT = 461.0  # J kg-1 K-1
-SPECIFIC_HEAT = 1004.0  # J kg-1 K-1, of dry air at constant pressure
-LATENT_HEAT = 2.51e6  # J kg-1, of condensation
+GRAVITY = Constant(9.81, "m s-2")
+DRY_GAS_CONSTANT = Constant(287.0, "J kg-1 K-1")
+VAPOUR_GAS_CONSTANT = Constant(461.0, "J kg-1 K-1")
+SPECIFIC_HEAT = Constant(1004.0, "J kg-1 K-1")  # of dry air at constant pressure
+LATENT_HEAT = Constant(2.51e6, "J kg-1")  # of condensation
 MOLAR_MASS_RATIO = 0.622  # of water to dry air, as printed in Eq. B12; the gas constants' ratio is 0.6226
-SATURATION_PRESSURE_SCALE = 2.69e11  # Pa, the p0 of Eq. B12
+SATURATION_PRESSURE_SCALE = Constant(2.69e11, "Pa")  # the p0 of Eq. B12
 
 # Customary values, which the paper does not print.
-FUSION_HEAT = 3.34e5  # J kg-1
-REFERENCE_PRESSURE = 1e5  # Pa, of potential temperature
-WATER_DENSITY = 1000.0  # kg m-3
+FUSION_HEAT = Constant(3.34e5, "J kg-1")
+REFERENCE_PRESSURE = Constant(1e5, "Pa")  # of potential temperature
+WATER_DENSITY = Constant(1000.0, "kg m-3")
 
 
 def saturation_humidity(temperature: Any, pressure: Any) -> Any:

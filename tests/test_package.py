@@ -17,7 +17,7 @@ import atmotoy
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "units": set(),
-    "thermo": set(),
+    "thermo": {"units"},
     "convdiag": {"units", "thermo"},
     "core": {"units", "thermo", "_version"},
     "components": {"units", "thermo", "core"},

@@ -1,20 +1,28 @@
 """The physics, one process a file. Import these from `atmotoy`."""
 
+from atmotoy.components.bulk_rain_evaporation import BulkRainEvaporation
 from atmotoy.components.damping import Damping
 from atmotoy.components.diffusion import Diffusion
 from atmotoy.components.dynamics import Dynamics
+from atmotoy.components.instability import Instability
 from atmotoy.components.large_scale_forcing import LargeScaleForcing
+from atmotoy.components.memory_variable import MemoryVariable
 from atmotoy.components.plume import Plume
+from atmotoy.components.power_law_rain import PowerLawRain
 from atmotoy.components.radiative_cooling import RadiativeCooling
 from atmotoy.components.surface import Surface
 from atmotoy.components.triggered_convection import TriggeredConvection
 
 __all__ = [
+    "BulkRainEvaporation",
     "Damping",
     "Diffusion",
     "Dynamics",
+    "Instability",
     "LargeScaleForcing",
+    "MemoryVariable",
     "Plume",
+    "PowerLawRain",
     "RadiativeCooling",
     "Surface",
     "TriggeredConvection",

@@ -7,6 +7,7 @@ import numpy as np
 from atmotoy.core.component import Component
 from atmotoy.core.declarations import Field, State, diagnostic, initial, requirement, tendency, whole_array
 from atmotoy.core.parameter import Parameter
+from atmotoy.core.settings import Link
 
 _NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the threshold
 # Tuned. Larger noise leaves the mean so far below the threshold that, under strong damping, the noise can die away
@@ -39,6 +40,8 @@ class TriggeredConvection(Component):
         q. It only scales the solution. A well-resolved storm removes 8q/9.
     threshold
         The value of ``phi`` above which a storm starts.
+    threshold_shift
+        The name of a variable in m²/s², such as a `MemoryVariable`, that is added to the threshold.
     """
 
     citation = "Yang (2021), Eq. 3"
@@ -47,6 +50,9 @@ class TriggeredConvection(Component):
     duration: Parameter = Parameter("s", default="0.6 h", positive=True, doc="τc, a storm's life.")
     amplitude: Parameter = Parameter("m^3/s^2", default="1e3 m^3/s^2", positive=True, doc="q, a storm's strength.")
     threshold: Parameter = Parameter("m^2/s^2", default="0 m^2/s^2", doc="The phi above which a storm starts.")
+    threshold_shift: Link = Link(
+        default=None, optional=True, doc="The name of a variable that is added to the threshold."
+    )
 
     storm_age = State("s", role="bookkeeping", long_name="age of the storm centred here, or 0")
     convective_heating = Field("m^2/s^3", sampling="mean", long_name="convective heating")
@@ -60,6 +66,10 @@ class TriggeredConvection(Component):
     def _noise(self, random_uniform: float) -> float:
         return self.threshold + _NOISE_SIZE * self.amplitude / self.radius * (random_uniform - _NOISE_BELOW_THRESHOLD)
 
+    @diagnostic("m^2/s^2", output=False, long_name="geopotential less the shift of the threshold")
+    def shifted_phi(self, phi: float, threshold_shift: float) -> float:
+        return phi - threshold_shift
+
     @whole_array("storm_age", "convective_heating", "storm_count")
     def _storms(
         self,
@@ -69,11 +79,13 @@ class TriggeredConvection(Component):
         storm_count: np.ndarray,
         timestep: float,
         spacing: float,
+        shifted_phi: np.ndarray | None = None,
     ) -> None:
+        trigger = phi if shifted_phi is None else shifted_phi
         cells = len(phi)
         radius = float(self.radius / spacing)
         reach = min(math.ceil(radius) - 1, cells // 2)
-        centre = _next_storm(phi, storm_age, self.threshold, 0)
+        centre = _next_storm(trigger, storm_age, self.threshold, 0)
         while centre < cells:
             age = storm_age[centre]
             storm_count[0] += age == 0
@@ -84,7 +96,7 @@ class TriggeredConvection(Component):
                 cell = centre + offset if centre + offset < cells else centre + offset - cells
                 convective_heating[cell] -= peak * (1 - (offset / radius) ** 2)
             storm_age[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
-            centre = _next_storm(phi, storm_age, self.threshold, centre + 1)
+            centre = _next_storm(trigger, storm_age, self.threshold, centre + 1)
 
     @diagnostic("m^3/s^2", output=False, long_name="mass that one storm removes")
     def storm_mass(self, timestep: float, spacing: float) -> float:

@@ -31,6 +31,8 @@ class Variable:
     sampling: Sampling = "snapshot"
     output: bool = True
     constant: bool = False
+    follows_shape: bool = False
+    """A state variable that is scalar only if its tendencies are."""
     tendency_of: str = ""
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import inspect
 import re
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, dataclass_transform
 
 from atmotoy.core.declarations import Field, Purpose, State, purpose_of
 from atmotoy.core.errors import ModelError
-from atmotoy.core.parameter import Configured, Setting, declared
-from atmotoy.core.settings import Link
+from atmotoy.core.parameter import Configured, Parameter, Setting, declared
+from atmotoy.core.settings import Link, Option, Profile
 from atmotoy.units import shown
 
 _MODEL_SETTINGS = ("grid", "timestep", "integrator")
@@ -35,7 +35,12 @@ class Name(Setting):
         return str(value)
 
 
-class Component(Configured):
+@dataclass_transform(kw_only_default=True, field_specifiers=(Parameter, Profile, Option, Link))
+class _Base(Configured):
+    """Tells editors that a component's settings are its keywords."""
+
+
+class Component(_Base):
     """One physical process. Subclass it, declare parameters and variables, and decorate the methods.
 
     A method names what it needs as arguments and is a pure function of one grid point. It is called with pint
@@ -110,8 +115,17 @@ class Component(Configured):
             for key, value in vars(base).items()
             if (purpose := purpose_of(value))
         }
-        return {key: purpose for key, purpose in marked.items() if inspect.isfunction(getattr(cls, key))}
+        methods = {key: purpose for key, purpose in marked.items() if inspect.isfunction(getattr(cls, key))}
+        if unset := {key for key, linked in self._aliases().items() if linked is None}:
+            return {
+                key: purpose for key, purpose in methods.items() if not unset & _required_arguments(getattr(cls, key))
+            }
+        return methods
 
     def __repr__(self) -> str:
         values = self._parameters() | ({} if self.name == self._default_name(self._values) else {"name": self.name})
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in values.items())})"
+
+
+def _required_arguments(function: Any) -> set[str]:
+    return {name for name, each in inspect.signature(function).parameters.items() if each.default is each.empty}

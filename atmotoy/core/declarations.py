@@ -43,7 +43,8 @@ class State:
         ``"macrostate"`` for the large-scale state, ``"memory"`` for what convection remembers of itself, or
         ``"bookkeeping"`` for neither.
     scalar
-        One number for the whole domain, instead of one for each cell.
+        One number for the whole domain, instead of one for each cell. None makes it so unless one of its tendencies
+        varies in space.
     long_name
         Its description in the output.
     name
@@ -60,7 +61,7 @@ class State:
     _: KW_ONLY
     initial: QuantityLike | Setting | None = None
     role: Role = "macrostate"
-    scalar: bool = False
+    scalar: bool | None = False
     long_name: str | None = None
     name: str | Setting | None = None
 

@@ -47,9 +47,10 @@ class Link(Option):
     default
         The variable if none is given.
     optional
-        Let it be None. A method's argument then keeps its default.
-    positional
-        Take it as the first argument, and name the component after it.
+        Let it be None. A method's argument of this name then keeps its default. If it has none, the method
+        is left out.
+    kw_only
+        False takes it as the first argument, and names the component after it.
     doc
         What it means, for ``help()``.
 
@@ -68,10 +69,10 @@ class Link(Option):
     """
 
     def __init__(
-        self, *, default: str | None = None, optional: bool = False, positional: bool = False, doc: str = ""
+        self, *, default: str | None = None, optional: bool = False, kw_only: bool = True, doc: str = ""
     ) -> None:
         super().__init__(default=default, doc=doc)
-        self.required, self._optional, self.positional = self.required and not optional, optional, positional
+        self.required, self._optional, self.positional = self.required and not optional, optional, not kw_only
 
     def read(self, value: Any, what: str) -> Any:
         if value is None and self._optional:

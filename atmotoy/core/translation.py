@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from atmotoy.core.component import Component
-from atmotoy.units import Unit, is_quantity, measure, split_quantity
+from atmotoy.units import Constant, Unit, is_quantity, measure, parse_unit, split_quantity
 
 _LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")})
 _LIBRARIES = {"numba", "numpy", "pint", "scipy", *sys.stdlib_module_names} - {"__main__"}
@@ -90,6 +90,8 @@ class Translator:
         """Translate a constant. Of a module, only the `attributes` are needed."""
         if value is None or type(value) in (int, float):
             return value
+        if isinstance(value, Constant):
+            return self.quantity(float(value), parse_unit(value.units).base)
         if isinstance(value, Translatable):
             return value.translated(self)
         if is_quantity(value):

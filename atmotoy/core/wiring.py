@@ -15,6 +15,7 @@ from atmotoy.core.declarations import Field, Kind, State
 from atmotoy.core.errors import ModelError, listed, unknown
 from atmotoy.core.grid import Axes, Column, Line
 from atmotoy.core.inputs import FIXED, RANDOM, RESERVED, STENCILS, Form, Input, available_inputs
+from atmotoy.core.shapes import settle_shapes
 from atmotoy.core.steady import steady_order
 from atmotoy.units import Unit, UnitError, did_you_mean, measure, parse_unit
 
@@ -45,8 +46,7 @@ def assemble(
         else _stepping_order(methods, writers, variables, timestep)
     )
     methods = _in_order(methods, needs)
-    for method in methods:
-        _settle_shape(method, variables, axes)
+    settle_shapes(methods, variables, axes)
     variables |= _tendency_variables(methods, variables)
     integrator = (
         "forward" if steady else _integrator(integrator, axes, [name for name in writers if variables[name].role])
@@ -91,13 +91,14 @@ def _variable(name: str, owner: Component, declaration: State | Field, axes: Axe
     except UnitError as error:
         raise UnitError(f"{owner.name}.{name}: {error}") from None
     long_name = declaration.long_name or name.replace("_", " ")
-    variable = Variable(name, owner, unit, long_name, scalar=declaration.scalar or not axes)
+    variable = Variable(name, owner, unit, long_name, scalar=declaration.scalar is not False or not axes)
     if isinstance(declaration, Field):
         return replace(variable, sampling=declaration.sampling, output=declaration.output)
-    if declaration.initial is None or (isinstance(declaration.initial, int | float) and declaration.initial == 0):
-        return replace(variable, role=declaration.role)
-    start = measure(declaration.initial, unit, f"The initial value of {owner.name}.{name}")
-    return replace(variable, role=declaration.role, start=start.si)
+    what = f"The initial value of {owner.name}.{name}"
+    start = measure(0 if declaration.initial is None else declaration.initial, None, what)
+    if not (start.bare and start.si == 0):
+        start = measure(declaration.initial, unit, what)
+    return replace(variable, role=declaration.role, start=start.si, follows_shape=declaration.scalar is None)
 
 
 def _methods(
@@ -208,31 +209,6 @@ def _in_order(methods: list[Method], needs: dict[Method, list[Method]]) -> list[
         raise ModelError(
             f"These diagnostics read each other in a cycle: {cycle}. Make one of them a State, or rewrite it."
         ) from None
-
-
-def _settle_shape(method: Method, variables: dict[str, Variable], axes: Axes) -> None:
-    """Work out whether a diagnostic varies in space and time, and refuse a method whose shapes do not fit."""
-    varying = []
-    for argument, wanted in method.inputs.items():
-        if wanted.form in STENCILS and variables[wanted.variable].scalar:
-            raise ModelError(f"{method.title} reads {argument!r}, but {wanted.variable!r} does not vary in space.")
-        if wanted.form in {*STENCILS, "coordinate"} or (
-            wanted.form == "value" and not variables[wanted.variable].scalar
-        ):
-            varying.append(argument)
-    if method.kind == "diagnostic":
-        random = any(wanted.form in RANDOM for wanted in method.inputs.values())
-        scalar = not axes or not (varying or random)
-        constant = all(
-            wanted.form in FIXED or (wanted.variable and variables[wanted.variable].constant)
-            for wanted in method.inputs.values()
-        )
-        variables[method.name] = replace(variables[method.name], scalar=scalar, constant=constant)
-    elif method.kind in ("tendency", "initial") and varying and variables[method.targets[0]].scalar:
-        raise ModelError(
-            f"{method.title} reads {varying[0]!r}, which varies in space, but {method.targets[0]!r} is one number for "
-            "the domain. Read a domain mean instead, by adding _mean to a variable's name."
-        )
 
 
 def _tendency_variables(methods: list[Method], variables: dict[str, Variable]) -> dict[str, Variable]:

@@ -3,6 +3,7 @@
 Only the names in ``__all__`` are public. The others are shared inside the package.
 """
 
+from atmotoy.units._constant import Constant as Constant
 from atmotoy.units._errors import UnitError
 from atmotoy.units._errors import did_you_mean as did_you_mean
 from atmotoy.units._errors import shown as shown

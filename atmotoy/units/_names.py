@@ -55,7 +55,7 @@ _DEGREES = {
     for word in ("°", "deg", "degree", "degrees")
     for direction in ("", "n", "e", "_n", "_e", "_north", "_east", "_south", "_west")
 }
-_PLAIN = {"dimensionless", "unitless", "none", "fraction", "count", "counts", "#"}
+_PLAIN = {"dimensionless", "nondimensional", "unitless", "none", "fraction", "count", "counts", "#"}
 
 _DIMENSIONS = {"[mass]": "kg", "[temperature]": "K", "[substance]": "mol", "[length]": "m", "[time]": "s"}
 _OFFSETS = {"degree_Celsius": Fraction("273.15"), "degree_Fahrenheit": Fraction("459.67") * 5 / 9}
@@ -87,8 +87,8 @@ def named_unit(word: str) -> Unit:
     one = Fraction(1)
     if word.lower() in _PLAIN:
         return Unit()
-    if word.lower() in _DEGREES or word.lower() == "dbz":
-        powers = (("dBZ" if word.lower() == "dbz" else "degree", one),)
+    if word.lower() in _DEGREES or word.lower() in ("dbz", "dbze"):
+        powers = (("degree" if word.lower() in _DEGREES else "dBZ", one),)
         return Unit(powers, symbols=powers)
     name = _pint_name(_ALIASES.get(word) or _ALIASES_IN_ANY_CASE.get(word.lower(), word))
     if name is None:

@@ -115,7 +115,7 @@ def _product(text: str) -> tuple[Unit, str]:
 def _whole_unit(text: str) -> Unit:
     if text.startswith("[") and text.endswith("]"):
         text = text[1:-1].strip()
-    if text in ("-", "--"):
+    if text in ("-", "--", "(0 - 1)", "(0-1)"):
         return Unit()
     unit, rest = _product(text)
     if rest:

@@ -109,7 +109,9 @@ def test_a_wrong_dimension_names_the_thing_what_was_given_and_what_would_work():
         measure("10 km", "s", "damping.timescale", example="1 day")
 
 
-@pytest.mark.parametrize("text", ["", " ", "-", "1", "none", "None", "fraction", "unitless", "kg kg-1", "[-]"])
+@pytest.mark.parametrize(
+    "text", ["", " ", "-", "1", "none", "None", "fraction", "unitless", "kg kg-1", "[-]", "(0 - 1)", "nondimensional"]
+)
 def test_the_ways_files_write_no_unit_all_mean_a_plain_number(text):
     assert parse_unit(text) == parse_unit("1")
 

@@ -52,7 +52,7 @@ class Plume(Component):
     entrainment: Profile = Profile("1/m", default="0.5 /km", minimum=0, doc="ε, the fractional rate of entrainment.")
     evaporation: Parameter = Parameter("1", default=1, minimum=0, doc="μ, the efficiency of cloud evaporation.")
     evaporation_exponent: Parameter = Parameter("1", default=1, minimum=0.5, maximum=1, doc="n, the power of 1 - RH.")
-    base_humidity: Parameter = Parameter("1", optional=True, minimum=0, doc="The relative humidity at cloud base.")
+    base_humidity: Parameter = Parameter("1", default=None, optional=True, minimum=0, doc="RH at cloud base.")
     cloud_base: Parameter = Parameter("m", default="500 m", minimum=0, maximum="10 km", doc="The height of cloud base.")
 
     temperature = State("K", initial="250 K", long_name="temperature")  # the start serves only the check of units

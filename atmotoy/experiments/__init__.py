@@ -1,0 +1,9 @@
+"""The two tests of convective memory of Hwong et al. (2023), for any model that steps in time.
+
+They go by the roles that state variables declare, ``"macrostate"`` and ``"memory"``, and not by their names.
+"""
+
+from atmotoy.experiments._equilibrium import NoEquilibriumError, control_run
+from atmotoy.experiments._perturbations import fix_macro, homo_micro
+
+__all__ = ["NoEquilibriumError", "control_run", "fix_macro", "homo_micro"]

@@ -1,0 +1,133 @@
+"""A model's equilibrium, steady or statistical, as a stretch of an undisturbed run."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from atmotoy.core.errors import BlowUpError, ModelError, listed
+from atmotoy.core.model import Model
+from atmotoy.units import QuantityLike, measure, shown
+
+_SAMPLES = 480  # in each stretch
+_FIRST_INTERVAL = 3  # time steps between samples; it doubles with each stretch
+_STEADY = 1e-10  # the largest change, relative to a variable's size, that counts as none
+_STEADY_ENOUGH = 1e-3  # the same, for a control run that the user vouches for
+_DRIFT = 0.5  # of the mean between two halves, in standard deviations; a steady trend gives 3.5
+_SPREAD = 1.5  # the largest ratio of the two halves' standard deviations
+
+
+class NoEquilibriumError(ModelError):
+    """A model that does not settle."""
+
+
+def control_run(
+    model: Model, *, limit: QuantityLike = "3000 day", seed: int | None = None, initial: Any = None
+) -> xr.Dataset:
+    """Run a model until it settles, and return the last stretch of that run, for use as ``control=``.
+
+    Each stretch is twice as long as the one before. The model has settled if no state variable changes by more than
+    1e-10 of its size, or if twice running the two halves of a stretch have the same mean and spread, as those of a
+    noisy or oscillating equilibrium do. Along a periodic axis, the mean and the spread in space are what is compared.
+
+    Parameters
+    ----------
+    limit
+        Raise `NoEquilibriumError` if the model has not settled by then.
+    seed, initial
+        As for `Model.run`.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> slower = at.presets.predator_prey().replace({"memory.timescale": "2e4 s"})
+    >>> round(float(control_run(slower).instability[-1]), 6)
+    0.5
+    """
+    timestep = stepping(model)._assembly().timestep
+    longest = measure(limit, "s", "limit", example="3000 day").si
+    every, elapsed, passes = _FIRST_INTERVAL, 0.0, 0
+    sizes: dict[str, float] = {}
+    while True:
+        interval = f"{every * timestep!r} s"
+        try:
+            initial = model.run(f"{_SAMPLES * every * timestep!r} s", output_every=interval, seed=seed, initial=initial)
+        except BlowUpError as error:
+            raise NoEquilibriumError(f"The model reaches no equilibrium. {error}") from error
+        elapsed += _SAMPLES * every * timestep
+        sizes = {name: max(sizes.get(name, 0), float(abs(initial[name]).max())) for name in _watched(model)}
+        moving, drifting = _unsettled(initial, sizes, _STEADY)
+        passes = 0 if drifting else passes + 1
+        if not moving or passes == 2:
+            settled: xr.Dataset = initial
+            return settled
+        every *= 2
+        if elapsed + _SAMPLES * every * timestep > longest and (drifting or elapsed > longest):
+            raise NoEquilibriumError(
+                f"The model reaches no equilibrium: {listed(drifting or moving)} still changed after "
+                f"{elapsed / 86400:.4g} days. If it only needs longer, pass control=control_run(model, limit=...), "
+                "or a run of your own."
+            )
+
+
+def stepping(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise ModelError(f"An experiment takes a Model; got {shown(model)}.")
+    if model._assembly().steady:
+        raise ModelError("An experiment needs a model that steps in time, and this one is steady.")
+    return model
+
+
+def equilibrium(model: Model, control: xr.Dataset | None, seed: int | None) -> xr.Dataset:
+    """The later half of a control run: the user's, or one made here."""
+    if control is None:
+        return _later_half(control_run(model, seed=seed))
+    if Model.from_dataset(control, [type(component) for component in stepping(model)]) != model:
+        raise ModelError("control= is a run of another model. Make one of this model, or leave control= out.")
+    if missing := [name for name in model.variables if name not in control]:
+        raise ModelError(f"control= lacks {listed(missing)}. Make it without variables=.")
+    if "time" not in control.coords or not control["time"].size:
+        raise ModelError("control= has no time coordinate, or no samples. Pass the run as it came.")
+    later = _later_half(control if "time" in control.dims else control.expand_dims("time")).compute()
+    sizes = {name: float(abs(later[name]).max()) for name in _watched(model)}
+    if later.sizes["time"] > 1 and (drifting := _unsettled(later, sizes, _STEADY_ENOUGH)[1]):
+        warnings.warn(
+            f"In the later half of control=, {listed(drifting)} has not settled, so it may be no equilibrium. "
+            "A longer run would mend that.",
+            stacklevel=4,
+        )
+    return later
+
+
+def _later_half(run: xr.Dataset) -> xr.Dataset:
+    return run.isel(time=slice(run.sizes["time"] // 2, None))
+
+
+def _watched(model: Model) -> list[str]:
+    return [state.name for state in model._assembly().states if state.role != "bookkeeping"]
+
+
+def _unsettled(run: xr.Dataset, sizes: Mapping[str, float], tolerance: float) -> tuple[list[str], list[str]]:
+    """The variables that change at all, and those of them whose statistics change."""
+    moving, drifting = [], []
+    for name, size in sizes.items():
+        variable = run[name] / (size or 1)
+        if float((variable.max("time") - variable.min("time")).max()) <= tolerance:
+            continue
+        moving.append(name)
+        periodic = [dim for dim in variable.dims if run[dim].attrs.get("periodic")]
+        statistics = [variable.mean(periodic), variable.std(periodic)] if periodic else [variable]
+        if any(_drifts(each.transpose("time", ...).values, tolerance) for each in statistics):
+            drifting.append(name)
+    return moving, drifting
+
+
+def _drifts(series: np.ndarray, tolerance: float) -> bool:
+    early, late = np.array_split(series, 2)
+    shift = np.linalg.norm(late.mean(axis=0) - early.mean(axis=0))
+    least, most = sorted(float(np.linalg.norm(half.std(axis=0))) for half in (early, late))
+    return bool(shift > _DRIFT * least + tolerance or most > _SPREAD * least + tolerance)
