@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -69,6 +71,44 @@ def _before(array: xr.DataArray, clock: Axis) -> xr.DataArray:
     return array.shift({clock.dim: -1 if clock.step < 0 else 1})
 
 
+def _carried(values: NDArray[Any], axis: int, dtype: object = None) -> NDArray[Any]:
+    """Each NaN replaced by the last number before it."""
+    places: NDArray[np.intp] = np.indices(values.shape, sparse=True)[axis]
+    return np.take_along_axis(values, np.maximum.accumulate(np.where(np.isnan(values), 0, places), axis), axis)
+
+
+def _last_known(amount: xr.DataArray, clock: Axis) -> xr.DataArray:
+    """The latest earlier sample that is not missing. xarray's ffill would need another package."""
+    forward = {clock.dim: slice(None, None, -1 if clock.step < 0 else 1)}
+    ordered, axis = amount.isel(forward), amount.dims.index(clock.dim)
+    if amount.chunks:
+        scan = import_module("dask.array.reductions").cumreduction
+        filled = scan(_carried, lambda a, b: np.where(np.isnan(b), a, b), np.nan, ordered.data, axis, amount.dtype)
+    else:
+        filled = _carried(ordered.to_numpy(), axis)
+    return _before(ordered.copy(deep=False, data=filled).isel(forward), clock)
+
+
+def _is_running_total(amount: xr.DataArray, clock: Axis) -> bool:
+    if holds_intervals(amount) or amount.name in _WRF_PER_OUTPUT:
+        return False
+    written = re.sub(r"\(.*?\)", "", str(amount.attrs.get("cell_methods", "")))
+    times = {"time", str(clock.dim).lower(), str(clock.coordinate).lower()}
+    entries = re.findall(r"((?:\w+:\s*)+)(\w+)", written.lower())
+    methods = [method for names, method in entries if times & set(re.findall(r"\w+", names))]
+    if methods in ([], ["point"]):
+        return True
+    steps = np.abs(np.diff(clock.values))[~clock.gaps]
+    if methods == ["sum"] and np.ptp(steps) <= 2 * clock.tolerance:
+        return False
+    doubt = "which of its unequal intervals" if methods == ["sum"] else "what period"
+    raise DiagnosticError(
+        f"{label(amount)} has cell_methods={shown(amount.attrs['cell_methods'])}, which does not say {doubt} each "
+        "amount covers. Give accumulated=False if it is the interval that ends at the sample, or accumulated=True "
+        "for a running total."
+    )
+
+
 def _increments(data: Data, amount: xr.DataArray, clock: Axis, trusted: bool) -> xr.DataArray:
     """The rain of each interval, in mm, from a running total."""
     name, bucket = amount.name, float(data.attrs.get("BUCKET_MM", 0)) if amount.name in _WRF_BUCKETED else 0
@@ -77,7 +117,7 @@ def _increments(data: Data, amount: xr.DataArray, clock: Axis, trusted: bool) ->
     if counted:
         amount = amount + bucket * field(data, f"I_{name}").variable
     step = amount - _before(amount, clock)
-    falls = step < -ROUNDING * abs(amount)
+    falls = amount - _last_known(amount, clock) < -ROUNDING * abs(amount)
     if bucket > 0 and not counted and not trusted:
         seen = "" if falls.chunks else f" It falls in {int(falls.sum())} of {falls.size} steps."
         raise DiagnosticError(
@@ -103,7 +143,7 @@ def _rate(data: Data, name: Any, accumulated: bool | None) -> tuple[xr.DataArray
         raise DiagnosticError(f"{label(rain)} is an amount at one time, and a rate needs two. Give more times.")
     days = xr.DataArray(clock.values * clock.scale() / _SECONDS_A_DAY, dims=[clock.dim])
     lengths = days - _before(days, clock)
-    if accumulated or (accumulated is None and not holds_intervals(rain) and rain.name not in _WRF_PER_OUTPUT):
+    if accumulated or (accumulated is None and _is_running_total(rain, clock)):
         return _increments(data, water, clock, bool(accumulated)) / lengths, True
     # The amount after a gap does not cover the gap.
     gaps = np.append(clock.gaps, False) if clock.step < 0 else np.append(False, clock.gaps)

@@ -6,7 +6,7 @@ import json
 
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.convdiag._errors import DiagnosticError, listed
 
 _FORMAT = 1
 
@@ -21,12 +21,20 @@ def recorded(data: xr.Dataset, component: str, parameter: str, option: str) -> l
     if str(data.attrs.get("atmotoy_format")) != str(_FORMAT):
         raise DiagnosticError(f"The data's format is not one this atmotoy reads. Upgrade it, or give {option}=.")
     try:
-        entries = [each for each in json.loads(data.attrs["atmotoy_model"])["components"] if each["class"] == component]
+        components = json.loads(data.attrs["atmotoy_model"])["components"]
+        entries = [each for each in components if each["class"] == component]
+        subclasses = [each["name"] for each in components if each.get("extends") == component]
         # A parameter that varies between runs is a coordinate, and the record holds only one of its values.
         swept = [f"{each['name']}.{parameter}" for each in entries]
-        return [
+        values = [
             data.coords[name] if name in data.coords else each["parameters"][parameter]
             for name, each in zip(swept, entries, strict=True)
         ]
-    except (KeyError, TypeError, ValueError, RecursionError):
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
         raise DiagnosticError(f"The attribute 'atmotoy_model' is damaged. Give {option}= instead.") from None
+    if subclasses:
+        raise DiagnosticError(
+            f"The model has a subclass of {component} ({listed(subclasses)}), whose formula may differ. "
+            f"Give the value that holds for the whole model as {option}=."
+        )
+    return values

@@ -29,7 +29,10 @@ class _Outcome(IntEnum):
 
 _REASONS = {
     _Outcome.NO_DATA: "it or its reference is missing throughout",
-    _Outcome.STAYS_ZERO: "it stays at zero; zero memory is a fixed point, so leave some, as with fraction=0.1",
+    _Outcome.STAYS_ZERO: (
+        "it stays at zero to the end; if a model's memory was reset to zero, that may be a fixed point, "
+        "so leave some, as with fraction=0.1"
+    ),
     _Outcome.CREEPS: "it nears its reference without crossing it; use within=0.05 to count coming within 5%",
     _Outcome.STAYS_AWAY: "it has not returned to its reference by the last sample; run for longer, or use within=",
 }

@@ -1,3 +1,4 @@
+import json
 import math
 
 import numpy as np
@@ -149,3 +150,16 @@ def test_a_fluid_at_rest_has_no_growth_rates(run):
 def test_what_the_budget_lacks_is_named(run, spoil, options, message):
     with pytest.raises(DiagnosticError, match=message):
         spoil(run).convdiag.ape_budget(**options)
+
+
+@pytest.mark.parametrize(
+    ("base", "option"), [("Damping", {"damping_time": "0.5 day"}), ("Dynamics", {"wave_speed": "20 m/s"})]
+)
+def test_a_subclass_may_have_another_formula_so_its_value_is_asked_for(growing, base, option):
+    ds = growing()
+    model = json.loads(ds.atmotoy_model)
+    model["components"].append({"class": "mine.Own", "extends": f"atmotoy.{base}", "name": "own", "parameters": {}})
+    ds.attrs["atmotoy_model"] = json.dumps(model)
+    with pytest.raises(DiagnosticError, match=f"subclass of atmotoy.{base}.*{next(iter(option))}="):
+        ds.convdiag.ape_budget()
+    assert_allclose(ds.convdiag.ape_budget(normalize=True, **RAW, **option).damping.dropna("time"), -4)

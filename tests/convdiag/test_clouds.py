@@ -167,3 +167,16 @@ def test_a_surface_value_or_a_perturbation_is_not_taken_for_the_field(storm):
     twins.a.attrs["standard_name"] = twins.b.attrs["standard_name"] = "upward_air_velocity"
     with pytest.raises(DiagnosticError, match="Each of 'a', 'b'"):
         twins.convdiag.updraft_mass_flux()
+
+
+@pytest.mark.parametrize("part", ["qc", "qi"])
+def test_condensate_per_volume_is_refused_and_not_dropped(storm, part):
+    mixed = storm.assign({part: storm[part].assign_attrs(units="g/m3")})
+    for name in ("cloud_fraction", "perimeter_metrics", "updraft_mass_flux"):
+        with pytest.raises(DiagnosticError, match=f"'{part}' looks like the cloud"):
+            getattr(mixed.convdiag, name)()
+
+
+def test_ice_per_volume_is_not_left_out_of_the_frozen_energy(storm):
+    with pytest.raises(DiagnosticError, match="'qi' looks like the cloud ice"):
+        storm.assign(qi=storm.qi.assign_attrs(units="g/m3")).convdiag.entrainment_spectrum("qc")

@@ -68,3 +68,41 @@ def test_wrf_s_parts_are_summed_and_its_buckets_counted():
 def test_what_is_not_rain_is_refused(data, options, message):
     with pytest.raises(DiagnosticError, match=message):
         data.convdiag.rain_rate(**options)
+
+
+@pytest.mark.parametrize("methods", ["time: sum", "area: mean time: sum (interval: 1 hour)", "lat: time: sum"])
+def test_sums_over_time_are_each_interval_s_rain_even_if_they_never_fall(methods):
+    amounts = rain([1, 1, 2, 2, 3, 3], "mm", hours=np.arange(6), cell_methods=methods)
+    assert_allclose(amounts.convdiag.rain_rate(), [np.nan, 24, 48, 48, 72, 72])
+    assert_allclose(amounts.convdiag.rain_rate(accumulated=True), [np.nan, 0, 24, 0, 24, 0])
+
+
+def test_a_sum_over_area_is_still_a_running_total():
+    assert_allclose(rain(HOURS, "mm", cell_methods="area: sum time: point").convdiag.rain_rate()[1:], 24)
+
+
+@pytest.mark.parametrize("methods", ["time: sum", "time: mean"])
+def test_amounts_whose_period_is_in_doubt_need_the_user_s_word(methods):
+    with pytest.raises(DiagnosticError, match="accumulated=False"):
+        rain(HOURS, "mm", cell_methods=methods).convdiag.rain_rate()
+
+
+@pytest.mark.parametrize(
+    "view", [lambda a: a, lambda a: a[::-1], lambda a: a.chunk(time=1), lambda a: a[::-1].chunk(2)]
+)
+def test_a_reset_is_seen_across_missing_samples(view):
+    with pytest.raises(DiagnosticError, match="falls in 1 of"):
+        view(rain([5, 6, np.nan, np.nan, 4, 5], "mm")).convdiag.rain_rate().compute()
+    rate = view(rain([5, 6, np.nan, np.nan, 7, 9], "mm")).convdiag.rain_rate().sortby("time")
+    assert_allclose(rate, [np.nan, 24, np.nan, np.nan, np.nan, 48])
+
+
+@pytest.mark.parametrize(("units", "expected"), [("mm/3hr", 48), ("mm/(6 h)", 24), ("kg m-2/30min", 288)])
+def test_an_amount_in_so_many_hours_is_a_rate(units, expected):
+    assert_allclose(rain(6, units).convdiag.rain_rate(), expected)
+
+
+@pytest.mark.parametrize("units", ["mm in three hours", "K"])
+def test_the_advice_on_wrong_units_offers_none_to_copy(units):
+    with pytest.raises(DiagnosticError, match=r"units=\{'rain': \.\.\.\}\), which does not convert"):
+        rain(6, units).convdiag.rain_rate()

@@ -82,7 +82,7 @@ def test_landing_on_the_reference_is_a_recovery():
 @pytest.mark.parametrize(
     ("values", "why"),
     [
-        (0 * HOURS, "zero memory is a fixed point"),
+        (0 * HOURS, "stays at zero to the end; if a model's memory"),
         (4 - 4 * np.exp(-HOURS), "within=0.05"),
         (1 + HOURS / 48, "run for longer"),
         (np.nan * HOURS, "missing"),
@@ -209,3 +209,49 @@ def test_the_figure_marks_the_return(ax):
     assert ax.get_ylabel() == "rain (mm day-1)"
     family = xr.concat([rain(DIP), rain(0 * DIP)], "member").convdiag.plot.recovery("rain")
     assert [text.get_text() for text in family.get_legend().get_texts()] == ["member = 0", "member = 1"]
+
+
+def test_a_depth_of_rain_and_its_mass_convert_through_the_density_of_water():
+    flux, depth = rain(DIP / 86400, units="kg m-2 s-1"), rain(DIP)
+    assert_allclose(t_mem(flux, reference="4 mm/day"), 10.5)
+    assert_allclose(t_mem(flux, reference="0.4 cm/day", within="1 mm/day"), 7.5)
+    assert_allclose(t_mem(flux, reference=depth.rain_rce), 10.5)
+    assert_allclose(t_mem(depth, reference="4 kg/m^2/day"), 10.5)
+
+
+def test_a_flux_of_air_is_not_taken_for_water():
+    with pytest.raises(DiagnosticError, match="in such units"):
+        rain(DIP, units="kg m-2 s-1").rain.rename("entrained_mass").convdiag.recovery_time(reference="1 m/s")
+
+
+def table(times, column="time", **options):
+    text = pd.DataFrame({column: times, "rain": DIP}).to_csv(index=False)
+    return pd.read_csv(io.StringIO(text), **options).to_xarray()
+
+
+def written(form):
+    return pd.date_range("2020-01-01", periods=len(DIP), freq="h").strftime(form)
+
+
+@pytest.mark.parametrize("options", [{}, {"index_col": 0}, {"parse_dates": [0]}])
+@pytest.mark.parametrize("column", ["time", "when"])
+@pytest.mark.parametrize("form", ["%Y/%m/%d %H:%M", "%Y-%m-%dT%H:%M:%SZ"])
+def test_a_table_is_timed_by_its_dates(form, column, options):
+    ds = table(written(form), column, **options)
+    assert_allclose(t_mem(ds, reference=4), 10.5)
+    assert_allclose(t_mem(ds, reference=4, start="2020/01/01 02:00"), 8.5)
+
+
+@pytest.mark.parametrize("options", [{}, {"index_col": 0}])
+def test_dates_that_could_be_day_or_month_first_must_be_parsed(options):
+    with pytest.raises(DiagnosticError, match="Parse the dates"):
+        t_mem(table(written("%d/%m/%Y %H:%M"), **options), reference=4)
+
+
+def test_a_column_of_numbers_needs_only_its_unit():
+    ds = table(2 * HOURS)
+    with pytest.raises(DiagnosticError, match=r"units=\{'time': 'h'\}"):
+        t_mem(ds, reference=4)
+    assert_allclose(t_mem(ds.convdiag.declare(units={"time": "h"}), reference=4), 21)
+    with pytest.raises(DiagnosticError, match="index_col"):
+        ds.rain.convdiag.recovery_time(reference=4)

@@ -245,10 +245,10 @@ class Clouds(Base[Held]):
     def rain_rate(self, name: Names | None = None, *, accumulated: bool | None = None) -> xr.DataArray:
         """Rain in mm day-1, from a rate, a flux of mass or latent heat, or an amount, as its units say.
 
-        An amount is a running total, unless `accumulated` is False or the variable has ``interval="preceding"``. It
-        gives the mean over the interval that ends at each sample, and NaN at the first. A total that resets is an
-        error, which dask data raises when it is computed. A list of variables is summed. By default the rain is
-        found by name; WRF's parts are summed, and its buckets counted.
+        An amount is a running total, unless `accumulated` is False or the variable has ``interval="preceding"`` or
+        ``cell_methods="time: sum"``. It gives the mean over the interval that ends at each sample, and NaN at the
+        first. A total that resets is an error, which dask data raises when it is computed. A list of variables is
+        summed. By default the rain is found by name; WRF's parts are summed, and its buckets counted.
 
         Examples
         --------

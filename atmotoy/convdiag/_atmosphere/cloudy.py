@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._atmosphere.search import in_si, not_found, search, summed
+from atmotoy.convdiag._atmosphere.search import in_si, not_found, refuse_other_units, search, summed
 from atmotoy.convdiag._atmosphere.vocabulary import VOCABULARY
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout import Data, Periodic, declare, known_unit, label, value_in_units_of
@@ -48,7 +48,10 @@ class Cloudy:
 def _condensate_names(data: xr.Dataset) -> list[Hashable]:
     if (total := search(data, "condensate")) is not None:
         return [total]
-    if parts := [name for key in ("liquid", "ice") if (name := search(data, key)) is not None]:
+    found = {key: search(data, key) for key in ("liquid", "ice")}
+    if lacking := [key for key, name in found.items() if name is None]:
+        refuse_other_units(data, "condensate", *lacking)
+    if parts := [name for name in found.values() if name is not None]:
         return parts
     raise not_found(data, "condensate", "Name it, or list its liquid and ice, as the first argument")
 

@@ -49,6 +49,21 @@ def search(data: xr.Dataset, key: str, *, levelled: bool = False) -> Hashable | 
     return usual[0] if usual else None
 
 
+def refuse_other_units(data: xr.Dataset, *keys: str) -> None:
+    """For parts of the cloud that were not found: one that is there in the wrong units must not count as none."""
+    for term in (VOCABULARY[key] for key in keys):
+        for name, each in data.data_vars.items():
+            named = str(name).lower() in term.names.lower().split()
+            standard = str(each.attrs.get("standard_name")) in term.standard_names.split()
+            unit = known_unit(each)
+            if (named or standard) and unit and not unit.matches(parse_unit(term.units[0])):
+                raise DiagnosticError(
+                    f"{shown(name)} looks like the {term.description}, but is in {shown(each.attrs['units'])} and "
+                    "not a mixing ratio. Convert it to kg/kg (a mass per volume is divided by the air's density), "
+                    f"or leave it out with .drop_vars({shown(name)})."
+                )
+
+
 def not_found(data: Data, key: str, cure: str | None = None) -> DiagnosticError:
     names = data.data_vars if isinstance(data, xr.Dataset) else [data.name]
     return DiagnosticError(

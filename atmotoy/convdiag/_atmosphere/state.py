@@ -11,7 +11,7 @@ import xarray as xr
 
 from atmotoy import thermo
 from atmotoy.convdiag._atmosphere.cloudy import Cloudy
-from atmotoy.convdiag._atmosphere.search import described_as, in_si, not_found, search, summed
+from atmotoy.convdiag._atmosphere.search import described_as, in_si, not_found, refuse_other_units, search, summed
 from atmotoy.convdiag._atmosphere.vocabulary import THETA_TENDENCIES, VOCABULARY
 from atmotoy.convdiag._atmosphere.wrf import PARTS, from_parts, with_wrf_heights
 from atmotoy.convdiag._averages import mean_over
@@ -145,6 +145,7 @@ class Atmosphere:
     def ice(self) -> xr.DataArray:
         if (found := self._read("ice")) is not None:
             return found
+        refuse_other_units(self._data, "ice")
         if search(self._data, "condensate") not in self.cloudy.names:
             self._sources["ice"] = "none"
             return xr.DataArray(0.0)

@@ -47,6 +47,8 @@ class Axis:
     """The date that `values` count from."""
     period: float | None = None
     """The length of the whole periodic domain, in `unit`. The data may be only a part of it."""
+    unread: Hashable | None = None
+    """A coordinate of text that would have measured the axis, had it been dates."""
 
     @property
     def size(self) -> int:
@@ -168,6 +170,11 @@ class Axis:
 
     def obstacle(self) -> str:
         """Why the axis is not measurable, and what would settle it."""
+        if self.unread is not None:
+            return (
+                f"{shown(self.unread)} holds text, and not all of it is dates such as '2020-01-31 06:00'. Parse the "
+                "dates first, as with pandas.to_datetime(..., format=...) or read_csv(..., parse_dates=, date_format=)."
+            )
         cure = f"Give it with {self._declare_spacing()}"
         if self.coordinate is not None and self.unit is None:
             example = "h" if self.role == "time" else "km"

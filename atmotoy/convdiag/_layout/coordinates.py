@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from datetime import UTC
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,10 @@ from atmotoy.convdiag._layout.axis import Floats
 from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, split_quantity
 
 _SINCE = re.compile(r"\s+since\s+", re.IGNORECASE)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[_T ]\d\d(?:[:_]\d\d){0,2}(?:\.\d+)?)?", re.ASCII)
+_DATE = re.compile(
+    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[_T ](\d\d?)(?:[:_](\d\d)(?:[:_](\d\d(?:\.\d+)?))?)?(?:Z| UTC|\+00:00)?)?",
+    re.ASCII,
+)
 _SECONDS_A_DAY = 86400
 
 
@@ -34,20 +38,28 @@ def holds_dates(variable: xr.Variable) -> bool:
 
 
 def _written_dates(values: Any) -> Any:
-    """Dates such as WRF's '2005-08-28_12:00:00' as datetime64; None for any other text."""
+    """Dates with the year first, such as WRF's '2005-08-28_12:00:00', as datetime64; None for any other text."""
     texts = [(each.decode("ascii", "replace") if isinstance(each, bytes) else str(each)).strip() for each in values]
-    if not all(_DATE.fullmatch(text) for text in texts):
+    parts = [[part.zfill(2) for part in match.groups("0")] for text in texts if (match := _DATE.fullmatch(text))]
+    if len(parts) < len(texts):
         return None
     try:
-        return np.array([f"{text[:10]}T{text[11:].replace('_', ':') or '00'}" for text in texts], "datetime64[ms]")
+        return np.array(["{}-{}-{}T{}:{}:{}".format(*each) for each in parts], "datetime64[ms]")
     except ValueError:
         return None
+
+
+def holds_written_dates(variable: xr.Variable) -> bool:
+    if variable.dtype.kind not in "OSUT" or variable.ndim != 1 or not variable.size or variable.chunks:
+        return False
+    return _written_dates(variable.values[:1]) is not None
 
 
 def _dates(values: Any) -> Reading | None:
     if values.dtype.kind == "O" and all(hasattr(each, "timetuple") for each in values):
         seconds = np.array([(each - values[0]).total_seconds() for each in values])
-        return Reading(seconds / _SECONDS_A_DAY, parse_unit("day"), str(values[0]))
+        first = values[0].astimezone(UTC).replace(tzinfo=None) if getattr(values[0], "tzinfo", None) else values[0]
+        return Reading(seconds / _SECONDS_A_DAY, parse_unit("day"), str(first))
     dates = values if values.dtype.kind == "M" else _written_dates(values)
     if dates is None:
         return None

@@ -1,13 +1,17 @@
 """Finding variables and their units, and labelling results."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping
+from fractions import Fraction
 
 import numpy as np
 import xarray as xr
 
+from atmotoy import thermo
 from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._layout.coordinates import holds_dates, holds_written_dates
 from atmotoy.convdiag._layout.find import Data, claim_on
-from atmotoy.convdiag._layout.roles import role_by_name
+from atmotoy.convdiag._layout.roles import ROWS, role_by_name
 from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, measure, parse_unit, shown, split_quantity
 
 UNKNOWN = "unknown"
@@ -15,15 +19,33 @@ _FILL_ATTRIBUTES = ("_FillValue", "missing_value")
 _NETCDF_FILL = 9.969209968386869e36  # of cells never written, which xarray leaves as numbers if no attribute names it
 # Only for the examples in messages, where SI would tempt a user of SAM's files into a wrong declaration.
 _SAM_UNITS: dict[Hashable, str] = {"QN": "g/kg", "QV": "g/kg", "p": "mb", "QRAD": "K/day", "Prec": "mm/day"}
+_PER_PERIOD = re.compile(r"([^/]+)/ ?(?:([1-9]\d{0,3}) ?([a-zA-Z]+)|\(([1-9]\d{0,3}) ?([a-zA-Z]+)\))", re.ASCII)
+_DEPTHS_OF_WATER = {"kg m-2 s-1": "m s-1", "kg m-2": "m"}
 
 
 class NoUnitsError(DiagnosticError):
     """A variable lacks the units that a diagnostic needs."""
 
 
+def _time_columns(data: xr.Dataset) -> list[Hashable]:
+    """The column that times a table from pandas, if there is only one."""
+    if ROWS not in data.dims or claim_on(data, ROWS) is not None:
+        return []
+    names = [
+        name
+        for name, each in data.data_vars.variables.items()
+        if each.dims == (ROWS,)
+        # A column called T is as likely to be a temperature.
+        and ((role_by_name(name) == "time" and len(str(name)) > 1) or holds_dates(each) or holds_written_dates(each))
+    ]
+    return names if len(names) == 1 else []
+
+
 def with_axis_variables(data: xr.Dataset) -> xr.Dataset:
     """Make coordinates of the variables that measure a bare dimension, such as WRF's Times and CM1's xh."""
-    names = []
+    names = _time_columns(data)
+    for name in names:
+        data = data.assign({name: data[name].assign_attrs(axis="T")})
     for name, variable in data.data_vars.variables.items():
         role = role_by_name(name)
         if role and variable.ndim == 1:
@@ -89,13 +111,23 @@ def label(array: xr.DataArray) -> str:
     return "The data" if array.name is None else shown(array.name)
 
 
+def _parsed(text: str) -> Unit:
+    """A variable's unit, which can be an amount in so many hours, as in 'mm/3hr'."""
+    if match := _PER_PERIOD.fullmatch(text.strip()):
+        amount, count, period = (each for each in match.groups() if each)
+        if parse_unit(period).matches(parse_unit("s")):
+            share = Fraction(1, int(count))
+            return parse_unit(amount) / parse_unit(period) * Unit(factor=share, prefactor=share)
+    return parse_unit(text)
+
+
 def unit_text(array: xr.DataArray, derive: Callable[[Unit], Unit] | None = None) -> str:
     """The ``units`` of a result, where the calculation itself needs none: 'unknown' if the data has none."""
     text = str(array.attrs.get("units", UNKNOWN))
     if derive is None:
         return text if text.strip() else "1"
     try:
-        return str(derive(parse_unit(text)))
+        return str(derive(_parsed(text)))
     except UnitError:
         return UNKNOWN
 
@@ -104,7 +136,7 @@ def known_unit(array: xr.DataArray) -> Unit | None:
     """The unit of a `field`, if it can be read. A blank is none: files leave it so for g/kg too."""
     text = str(array.attrs.get("units", "")).strip()
     try:
-        return parse_unit(text) if text else None
+        return _parsed(text) if text else None
     except UnitError:
         return None
 
@@ -123,9 +155,29 @@ def require_unit(array: xr.DataArray, example: str) -> Unit:
     if text in ("", UNKNOWN):
         raise NoUnitsError(f"{label(array)} has no units. Give the ones it is in, as with {cure}.")
     try:
-        return parse_unit(text)
+        return _parsed(text)
     except UnitError as error:
-        raise DiagnosticError(f"{label(array)}: {error} Give its units with {cure}.") from None
+        raise DiagnosticError(
+            f"{label(array)}: {error} Spell the same units another way with {_relabelling(array)}."
+        ) from None
+
+
+def _relabelling(array: xr.DataArray) -> str:
+    """No unit is shown, since one copied from a message would mislabel the values."""
+    units = "..." if array.name is None else f"{{{shown(array.name)}: ...}}"
+    return f".convdiag.declare(units={units}), which does not convert the values"
+
+
+def _as_water(unit: Unit, wanted: Unit, array: xr.DataArray) -> Unit:
+    """`unit` in the dimension of `wanted`, if one is a depth of water and the other its mass. Otherwise `unit`."""
+    described = f"{array.name} {array.attrs.get('standard_name')} {array.attrs.get('long_name')}".lower()
+    density = Unit(parse_unit("kg m-3").dimension, Fraction(thermo.WATER_DENSITY))
+    for mass, depth, power in ((wanted, unit, 1), (unit, wanted, -1)):
+        # A flux of air over a speed is not the density of water.
+        is_water = "mm" in dict(depth.symbols) or re.search(r"precip|(?<![a-z])rain", described)
+        if is_water and _DEPTHS_OF_WATER.get(str(mass.base)) == str(depth.base):
+            return unit * density**power
+    return unit
 
 
 def value_in_units_of(array: xr.DataArray, value: object, option: str, *, difference: bool = False) -> float:
@@ -135,23 +187,25 @@ def value_in_units_of(array: xr.DataArray, value: object, option: str, *, differ
     if given.bare and not is_quantity(value) and "units" not in getattr(value, "attrs", {}):
         return given.number
     unit = require_unit(array, "kg/kg" if str(given.unit) == "1" else str(given.unit))
-    if not unit.matches(given.unit):
+    source = _as_water(given.unit, unit, array)
+    if not unit.matches(source):
         raise DiagnosticError(
             f"{option} is {shown(given.text)}, but {label(array)} is in {shown(array.attrs['units'])}. "
             f"Give {option} in such units, or as a bare number."
         )
-    source, target = (given.unit.difference, unit.difference) if difference else (given.unit, unit)
+    source, target = (source.difference, unit.difference) if difference else (source, unit)
     # Rounding keeps a value that is typed in other units on the same side of data equal to it.
     return given.number if source == target else float(f"{source.convert(given.number, target):.15g}")
 
 
 def in_units(array: xr.DataArray, units: str) -> xr.DataArray:
     """A `field` in double precision and in `units`, which its own must match."""
-    wanted, unit = parse_unit(units), require_unit(array, units)
+    wanted = _parsed(units)
+    unit = _as_water(require_unit(array, units), wanted, array)
     if not unit.matches(wanted):
         raise DiagnosticError(
             f"{label(array)} must be {wanted.kind}, but its units are {shown(array.attrs['units'])}. "
-            f"If they are wrong, use {declare_units_call({array.name: units})}."
+            f"Convert it first or, if only the label is wrong, correct that with {_relabelling(array)}."
         )
     converted: xr.DataArray = unit.convert(array.astype(np.float64, copy=False), wanted)
     return converted.assign_attrs(array.attrs, units=units)

@@ -9,7 +9,7 @@ import xarray as xr
 from atmotoy.convdiag._errors import DiagnosticError, listed
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.coordinates import read_coordinate
-from atmotoy.convdiag._layout.roles import HORIZONTAL, ROLES, Claim, Strength, coordinate_claim, dimension_claim
+from atmotoy.convdiag._layout.roles import HORIZONTAL, ROLES, ROWS, Claim, Strength, coordinate_claim, dimension_claim
 from atmotoy.units import shown
 
 Data: TypeAlias = xr.Dataset | xr.DataArray
@@ -52,7 +52,11 @@ def read_axis(data: Data, dim: Hashable, claim: Claim) -> Axis:
             if axis.measurable:
                 return axis
             axes.append(axis)
-    return axes[0] if axes else Axis(claim.role, dim, claim.why, None, np.arange(data.sizes[dim], dtype=np.float64))
+    axes = [axis for axis in axes if axis.coordinate != ROWS or dim in claims or not claims]  # row numbers are no clock
+    if axes:
+        return axes[0]
+    unread = next((name for name in names if name in claims), None) if claim.role == "time" else None
+    return Axis(claim.role, dim, claim.why, None, np.arange(data.sizes[dim], dtype=np.float64), unread=unread)
 
 
 def choose(data: Data, dims: Iterable[Hashable], role: str) -> Axis | None:
@@ -81,6 +85,12 @@ def missing_axis(data: Data, role: str, kind: str) -> DiagnosticError:
     example = shown(unclaimed[0 if role == "time" else -1]) if unclaimed else "..."
     subject = shown(data.name) if isinstance(data, xr.DataArray) and data.name is not None else "The data"
     start = f"{subject} has no {kind}; its dimensions are {listed(data.sizes)}."
+    if role == "time" and unclaimed == [ROWS]:
+        return DiagnosticError(
+            f"{start} If it is a table, make its times the index, as with read_csv(..., index_col='time', "
+            "parse_dates=True). If the rows are evenly spaced, .convdiag.declare(time='index', "
+            "spacing={'time': ...}) will do."
+        )
     claimed = {claim.role for dim in data.sizes if (claim := claim_on(data, dim))}
     if role in HORIZONTAL and len(unclaimed) > 1 and not claimed & set(HORIZONTAL):
         # The order of the dimensions is only an example here, for the user to put right.

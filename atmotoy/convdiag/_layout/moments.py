@@ -13,7 +13,9 @@ from atmotoy.convdiag._layout.coordinates import plain_values
 from atmotoy.units import measure, shown
 
 _DATE = re.compile(
-    r"(\d{1,4})-(\d\d?)-(\d\d?)(?:[ T_](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.0*)?)?)?)?(?: ?Z| UTC| \+?00?:00)?", re.ASCII
+    r"(\d{1,4}(?=-)|\d{4})[-/](\d\d?)[-/](\d\d?)"
+    r"(?:[ T_](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.0*)?)?)?)?(?: ?Z| UTC| \+?00?:00)?",
+    re.ASCII,
 )
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _CIVIL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
@@ -39,7 +41,7 @@ def _seconds_from_origin(axis: Axis, coordinate: xr.DataArray, date: Any, parts:
         raise ValueError("its dates are not decoded, or it has none")
     # A date without a zone is read in the coordinate's own, as pandas reads it.
     in_utc = getattr(date, "tzinfo", None) or str(date).endswith(("Z", "UTC"))
-    zone = UTC if in_utc else getattr(coordinate.dtype, "tz", UTC)
+    zone = UTC if in_utc else getattr(coordinate.dtype, "tz", getattr(first, "tzinfo", None) or UTC)
     moment, zero = (datetime(1, 1, 1).replace(**each) for each in (dict[str, Any](parts), dict[str, Any](origin)))
     aware = zone.localize(moment) if hasattr(zone, "localize") else moment.replace(tzinfo=zone)
     return (aware - zero.replace(tzinfo=UTC)).total_seconds()

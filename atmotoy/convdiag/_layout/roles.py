@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from atmotoy.convdiag._layout.coordinates import holds_dates
+from atmotoy.convdiag._layout.coordinates import holds_dates, holds_written_dates
 from atmotoy.units import UnitError, parse_unit, shown
 
 ROLES = ("x", "y", "z", "time")
@@ -17,6 +17,7 @@ DECLARED_AS = "convdiag_axis"
 DECLARED_BY = "convdiag_source"
 FACES = "convdiag_faces"
 STAGGERED = "_stag"
+ROWS = "index"  # the dimension that pandas gives a table
 
 _NAMES = {
     name: role
@@ -75,7 +76,7 @@ def coordinate_claim(name: Hashable, variable: xr.Variable) -> Claim | None:
         return Claim(role, Strength.STATED, f"the CF attributes of {shown(name)}")
     if role := role_by_name(name):
         return Claim(role, Strength.STATED, f"the name {shown(name)}")
-    if holds_dates(variable):
+    if holds_dates(variable) or holds_written_dates(variable):
         return Claim("time", Strength.STATED, f"{shown(name)} holds dates")
     # A swept parameter may be a duration or a pressure too.
     if variable.dtype.kind == "m":
