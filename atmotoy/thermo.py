@@ -50,3 +50,13 @@ def dry_static_energy(temperature: Any, height: Any) -> Any:
 def moist_static_energy(temperature: Any, height: Any, vapour: Any, ice: Any = 0.0) -> Any:
     """h = cp T + g z + Lv q − Lf qi, in J/kg. With ice it is the frozen moist static energy."""
     return SPECIFIC_HEAT * temperature + GRAVITY * height + LATENT_HEAT * vapour - FUSION_HEAT * ice
+
+
+def saturation_slope(temperature: Any, saturation: Any) -> Any:
+    """dq*/dT = Lv q* / (Rv T²) at fixed pressure, in 1/K, from the `saturation_humidity` q* at that temperature."""
+    return LATENT_HEAT * saturation / (VAPOUR_GAS_CONSTANT * temperature**2)
+
+
+def buoyancy(temperature: Any, warmth: Any, vapour: Any, condensate: Any = 0.0) -> Any:
+    """B = g (T′/T + 0.608 q′ − qc), in m s-2, of air with an excess of `warmth` and `vapour` over its surroundings."""
+    return GRAVITY * (warmth / temperature + (1 / MOLAR_MASS_RATIO - 1) * vapour - condensate)

@@ -1,0 +1,107 @@
+"""Convection as an adjustment, with no memory."""
+
+import numpy as np
+
+from atmotoy.components.column.convection import Convection
+from atmotoy.core.declarations import requirement, whole_array
+from atmotoy.core.parameter import Parameter
+from atmotoy.thermo import GRAVITY, LATENT_HEAT, SPECIFIC_HEAT, saturation_humidity, saturation_slope
+
+_FEWEST_STEPS = 6  # in the time scale
+_TOLERANCE = 1e-3  # K, of Newton's last correction; the error that it leaves is under 1e-7 K
+_MOST_ITERATIONS = 30
+_COLDEST = 150.0  # K; a parcel this cold is buoyant in no column
+
+
+class BettsMiller(Convection):
+    """Relaxation to a moist adiabat and a fixed relative humidity: the simplified Betts-Miller scheme.
+
+    ::
+
+        dT/dt = (Tp - ΔT - T) / τ        dq/dt = a (f r q*(Tp) - q) / τ
+
+    from the ground to the highest level of neutral buoyancy. Tp is the temperature of the boundary layer's air,
+    lifted without mixing. With ΔT = 0 and a = f = 1, the column's warming and its drying each imply a rate of rain.
+    The rain is the lesser, and ΔT or a weakens the other to match. If the column is drier than its target, ΔT and f
+    leave only a mixing without rain. Nothing happens unless the parcel is on average warmer than the column.
+
+    Parameters
+    ----------
+    timescale
+        τ.
+    relative_humidity
+        r.
+    """
+
+    citation = "after Betts and Miller (1986) and Frierson (2007)"
+
+    timescale: Parameter = Parameter("s", default="2 h", positive=True, doc="τ, the time of adjustment.")
+    relative_humidity: Parameter = Parameter("1", default=0.7, positive=True, maximum=1, doc="r, the target.")
+
+    @whole_array("convective_warming", "convective_moistening", "convective_rain_production", check_units=False)
+    def _adjust(
+        self,
+        z: np.ndarray,
+        temperature: np.ndarray,
+        specific_humidity: np.ndarray,
+        pressure: np.ndarray,
+        layer_mass: np.ndarray,
+        mixed_temperature: float,
+        mixed_humidity: float,
+        convective_warming: np.ndarray,
+        convective_moistening: np.ndarray,
+        convective_rain_production: np.ndarray,
+    ) -> None:
+        warmth, target = np.empty(len(z)), np.empty(len(z))
+        parcel, top = mixed_temperature, 0.0
+        for k in range(len(z)):
+            dry = mixed_temperature - GRAVITY / SPECIFIC_HEAT * z[k]
+            parcel, saturation = _lifted(dry, mixed_humidity, pressure[k], parcel)
+            warmth[k], target[k] = parcel - temperature[k], self.relative_humidity * saturation
+            if warmth[k] > 0:
+                top = float(k)
+            elif k > 0 and warmth[k - 1] > 0:
+                top += warmth[k - 1] / (warmth[k - 1] - warmth[k])
+
+        mass = heat = vapour = target_vapour = 0.0
+        for k in range(len(z)):
+            inside = _inside(k, top) * layer_mass[k]
+            mass += inside
+            heat += inside * warmth[k] * SPECIFIC_HEAT / LATENT_HEAT
+            vapour += inside * specific_humidity[k]
+            target_vapour += inside * target[k]
+        if heat <= 0 or vapour <= 0:
+            return
+        surplus = vapour - target_vapour
+        rain = max(min(heat, surplus), 0.0)
+        shift = (heat - rain) * LATENT_HEAT / (SPECIFIC_HEAT * mass)
+        factor, slowing = min(vapour / target_vapour, 1.0), heat / max(surplus, heat)
+        for k in range(len(z)):
+            rate = _inside(k, top) / self.timescale
+            convective_warming[k] = rate * (warmth[k] - shift)
+            convective_moistening[k] = slowing * rate * (factor * target[k] - specific_humidity[k])
+            convective_rain_production[k] = rate * rain * specific_humidity[k] / vapour
+
+    @requirement("the time step must be at most a sixth of the time of adjustment")
+    def _resolved(self, timestep: float) -> bool:
+        return _FEWEST_STEPS * timestep <= self.timescale
+
+
+def _inside(level: int, top: float) -> float:
+    """How much of a level convects. It fades in as the cloud top rises past it, so nothing jumps."""
+    return min(max(top - level, 0.0), 1.0)
+
+
+def _lifted(dry: float, humidity: float, pressure: float, guess: float) -> tuple[float, float]:
+    """The temperature and q* of a parcel that would have the temperature `dry` if none of its vapour condensed."""
+    temperature, saturation = guess, 0.0
+    for _ in range(_MOST_ITERATIONS):
+        saturation = saturation_humidity(temperature, pressure)
+        slope = saturation_slope(temperature, saturation)
+        imbalance = dry - temperature + LATENT_HEAT / SPECIFIC_HEAT * (humidity - saturation)
+        moist = temperature + imbalance / (1 + LATENT_HEAT / SPECIFIC_HEAT * slope)
+        change = max(moist, dry, _COLDEST) - temperature
+        temperature, saturation = temperature + change, saturation + slope * change
+        if abs(change) < _TOLERANCE:
+            break
+    return temperature, saturation

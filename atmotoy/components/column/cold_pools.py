@@ -1,0 +1,100 @@
+"""Pools of air that evaporating rain has chilled."""
+
+import numpy as np
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import State, diagnostic, requirement, tendency
+from atmotoy.core.parameter import Parameter
+from atmotoy.thermo import LATENT_HEAT, SPECIFIC_HEAT, air_density, buoyancy
+from atmotoy.units import Constant
+
+# Grandpeix and Lafore (2010)
+_SPREADING = 0.33  # C over √(2 ALE)
+LIFTING_EFFICIENCY = 0.25  # the share of the incoming kinetic energy that lifts air
+_FIRST_AREA = 0.02
+
+_FASTEST_SPREAD = Constant(10.0, "m s-1")  # of a strong gust front, which the time step must allow for
+
+
+class ColdPools(Component):
+    """Identical circular cold pools that spread as density currents: Hwong et al. (2023), Eqs. 6 to 8.
+
+    ::
+
+        ALE = -g h (T′/T + 0.608 q′)        C = 0.33 √(2 ALE)        ALP = 0.25 ρ C³ h √(π σ D)
+        dσ/dt = 2 C √(π D σ)        until σ is the `largest_area`
+        dT′/dt = -(Lv / cp) E / (σ ρ h) - λ T′        dq′/dt = E / (σ ρ h) - λ q′
+        λ = 2 C √(π D / σ) + surface_exchange / (ρ h)
+
+    All the ``rain_evaporation`` E happens in the pools. Their anomalies fade as their air spreads out and as the sea
+    acts on it. T′ and q′ are means over their depth: ``cold_pool_temperature`` and ``cold_pool_humidity``, which are
+    the memory. σ is ``cold_pool_area``. The pools only divide up the column's mean, and do not change it.
+
+    Parameters
+    ----------
+    number_density
+        D, the pools in a unit of area.
+    depth
+        h.
+    largest_area
+        The most that σ can be. It starts at 0.02.
+    """
+
+    citation = "Hwong et al. (2023), Eqs. 6 to 8"
+
+    number_density: Parameter = Parameter("1/m^2", default="1e-9 /m^2", positive=True, doc="D.")
+    depth: Parameter = Parameter("m", default="600 m", minimum="50 m", doc="h.")
+    largest_area: Parameter = Parameter("1", default=0.4, minimum=_FIRST_AREA, maximum=1, doc="The most of σ.")
+
+    cold_pool_temperature = State("K", role="memory", scalar=True, long_name="temperature anomaly of cold pools")
+    cold_pool_humidity = State("kg/kg", role="memory", scalar=True, long_name="humidity anomaly of cold pools")
+    cold_pool_area = State(
+        "1", initial=_FIRST_AREA, role="bookkeeping", scalar=True, long_name="area fraction of cold pools"
+    )
+
+    @diagnostic("J/kg", long_name="lifting energy of cold pools")
+    def cold_pool_energy(
+        self, cold_pool_temperature: float, cold_pool_humidity: float, mixed_temperature: float
+    ) -> float:
+        return self.depth * max(-buoyancy(mixed_temperature, cold_pool_temperature, cold_pool_humidity, 0.0), 0.0)
+
+    @diagnostic("m/s", long_name="spreading speed of cold pools")
+    def cold_pool_speed(self, cold_pool_energy: float) -> float:
+        return _SPREADING * np.sqrt(2 * cold_pool_energy)
+
+    @diagnostic("kg/m^2", output=False, long_name="mass of air in the depth of a cold pool")
+    def cold_pool_mass(self, mixed_temperature: float, surface_pressure: float) -> float:
+        return air_density(mixed_temperature, surface_pressure) * self.depth
+
+    @diagnostic("W/m^2", long_name="lifting power of cold pools")
+    def cold_pool_power(self, cold_pool_speed: float, cold_pool_mass: float, cold_pool_area: float) -> float:
+        half_perimeter = np.sqrt(np.pi * cold_pool_area * self.number_density)
+        return LIFTING_EFFICIENCY * cold_pool_mass * cold_pool_speed**3 * half_perimeter
+
+    @diagnostic("1/s", output=False, long_name="rate at which the anomalies of cold pools fade")
+    def cold_pool_fading(
+        self, cold_pool_speed: float, cold_pool_area: float, cold_pool_mass: float, surface_exchange: float
+    ) -> float:
+        spreading = 2 * cold_pool_speed * np.sqrt(np.pi * self.number_density / cold_pool_area)
+        return spreading + surface_exchange / cold_pool_mass
+
+    @diagnostic("1/s", output=False, long_name="evaporation of rain, per mass of the cold pools")
+    def cold_pool_moistening(self, rain_evaporation: float, cold_pool_area: float, cold_pool_mass: float) -> float:
+        return rain_evaporation / (cold_pool_area * cold_pool_mass)
+
+    @tendency("cold_pool_temperature")
+    def _chill(self, cold_pool_temperature: float, cold_pool_moistening: float, cold_pool_fading: float) -> float:
+        return -LATENT_HEAT / SPECIFIC_HEAT * cold_pool_moistening - cold_pool_fading * cold_pool_temperature
+
+    @tendency("cold_pool_humidity")
+    def _moisten(self, cold_pool_humidity: float, cold_pool_moistening: float, cold_pool_fading: float) -> float:
+        return cold_pool_moistening - cold_pool_fading * cold_pool_humidity
+
+    @tendency("cold_pool_area")
+    def _spread(self, cold_pool_area: float, cold_pool_speed: float, timestep: float) -> float:
+        growth = 2 * cold_pool_speed * np.sqrt(np.pi * self.number_density * cold_pool_area)
+        return min(growth, (self.largest_area - cold_pool_area) / timestep)
+
+    @requirement("a gust front of 10 m/s must not cross a full-grown pool's radius in one time step")
+    def _resolved(self, timestep: float) -> bool:
+        return _FASTEST_SPREAD * timestep <= np.sqrt(self.largest_area / (np.pi * self.number_density))

@@ -1,0 +1,51 @@
+"""The exchange of heat and water with the sea."""
+
+from atmotoy.core.component import Component
+from atmotoy.core.declarations import diagnostic, tendency
+from atmotoy.core.parameter import Parameter
+from atmotoy.thermo import SPECIFIC_HEAT, air_density, saturation_humidity
+
+
+class SurfaceFluxes(Component):
+    """Bulk fluxes from a wet `Surface` into the `BoundaryLayer`.
+
+    ::
+
+        surface_evaporation = ρ C U (q*(Ts) - q)        sensible_heat_flux = ρ C U cp (Ts - T)
+
+    q and T are the boundary layer's means, with T brought adiabatically to the ground.
+
+    Parameters
+    ----------
+    exchange_coefficient
+        C.
+    wind_speed
+        U, which stands for the mean wind and the gusts.
+    """
+
+    exchange_coefficient: Parameter = Parameter("1", default=1.2e-3, minimum=0, maximum=0.01, doc="C.")
+    wind_speed: Parameter = Parameter("m/s", default="5 m/s", minimum=0, maximum="100 m/s", doc="U.")
+
+    @diagnostic("kg/m^2/s", output=False, long_name="mass of air that meets the surface")
+    def surface_exchange(self, surface_temperature: float, surface_pressure: float) -> float:
+        return air_density(surface_temperature, surface_pressure) * self.exchange_coefficient * self.wind_speed
+
+    @diagnostic("kg/m^2/s")
+    def surface_evaporation(
+        self, surface_exchange: float, surface_temperature: float, surface_pressure: float, mixed_humidity: float
+    ) -> float:
+        return surface_exchange * (saturation_humidity(surface_temperature, surface_pressure) - mixed_humidity)
+
+    @diagnostic("W/m^2")
+    def sensible_heat_flux(
+        self, surface_exchange: float, surface_temperature: float, mixed_temperature: float
+    ) -> float:
+        return surface_exchange * SPECIFIC_HEAT * (surface_temperature - mixed_temperature)
+
+    @tendency("temperature")
+    def _warm(self, sensible_heat_flux: float, boundary_layer_share: float, layer_mass: float) -> float:
+        return sensible_heat_flux * boundary_layer_share / (SPECIFIC_HEAT * layer_mass)
+
+    @tendency("specific_humidity")
+    def _moisten(self, surface_evaporation: float, boundary_layer_share: float, layer_mass: float) -> float:
+        return surface_evaporation * boundary_layer_share / layer_mass

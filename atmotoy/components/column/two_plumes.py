@@ -1,0 +1,102 @@
+"""Two plumes, the second of which remembers."""
+
+import math
+
+import numpy as np
+
+from atmotoy.components.column import updraft
+from atmotoy.components.column.convection import MassFluxConvection
+from atmotoy.core.declarations import Field, whole_array
+from atmotoy.core.parameter import Parameter
+from atmotoy.core.settings import Link
+from atmotoy.thermo import air_density
+
+
+class TwoPlumes(MassFluxConvection):
+    """Two buoyancy-sorting plumes, of which org changes the second: Hwong et al. (2023), Eqs. 2 to 5.
+
+    ::
+
+        ε = ε0 χc²        δ = ε0 (1 - χc)²        ε0 = k / z
+        k2 = k1 / (1 + org × org2rkm)
+        Mb1 = ρ σ / √(2π) × exp(-CIN / σ²)        Mb2 = Mb1 (1 + org × org2cbmf)
+        ½ dw²/dz = B - 2 ε w²
+
+    χc is the largest share of outside air in a mixture that keeps rising. Both plumes start from the boundary
+    layer's mean air. A negative org counts as none. It gives ``first_mass_flux`` and ``second_mass_flux``, which
+    are what leaves each layer upward, and ``convective_inhibition``.
+
+    Parameters
+    ----------
+    org2rkm
+        How much org lessens the second plume's mixing.
+    org2cbmf
+        How much org adds to its mass flux at cloud base.
+    mixing
+        k1.
+    turbulent_energy
+        σ², the variance of the vertical velocity below cloud base.
+    condensate_threshold
+        Condensate beyond this falls as rain.
+    memory
+        The name of the variable that is org.
+    """
+
+    citation = "Hwong et al. (2023), Eqs. 2 to 5"
+
+    org2rkm: Parameter = Parameter("1", default=20, minimum=0, doc="How much org lessens the second plume's mixing.")
+    org2cbmf: Parameter = Parameter("1", default=0, minimum=0, doc="How much org adds to its base mass flux.")
+    mixing: Parameter = Parameter("1", default=14, minimum=0, maximum=50, doc="k1, of ε0 = k / z.")
+    turbulent_energy: Parameter = Parameter("m^2/s^2", default="0.5 m^2/s^2", positive=True, doc="σ².")
+    memory: Link = Link(default="org", doc="The name of the variable that is org.")
+
+    first_mass_flux = Field("kg/m^2/s", long_name="mass flux of the first plume")
+    second_mass_flux = Field("kg/m^2/s", long_name="mass flux of the second plume")
+
+    @whole_array(
+        "convective_warming",
+        "convective_moistening",
+        "convective_rain_production",
+        "first_mass_flux",
+        "second_mass_flux",
+        "convective_inhibition",
+        check_units=False,
+    )
+    def _convect(
+        self,
+        z: np.ndarray,
+        timestep: float,
+        temperature: np.ndarray,
+        specific_humidity: np.ndarray,
+        saturation_specific_humidity: np.ndarray,
+        layer_mass: np.ndarray,
+        boundary_layer_share: np.ndarray,
+        mixed_temperature: float,
+        mixed_humidity: float,
+        surface_pressure: float,
+        memory: float,
+        convective_warming: np.ndarray,
+        convective_moistening: np.ndarray,
+        convective_rain_production: np.ndarray,
+        first_mass_flux: np.ndarray,
+        second_mass_flux: np.ndarray,
+        convective_inhibition: np.ndarray,
+    ) -> None:
+        air = updraft.Surroundings(
+            z, temperature, specific_humidity, saturation_specific_humidity, layer_mass, boundary_layer_share
+        )
+        effects = updraft.Effects(convective_warming, convective_moistening, convective_rain_production)
+        source = updraft.lift(air, mixed_temperature, mixed_humidity)
+        convective_inhibition[0] = source.inhibition
+
+        sigma, density = math.sqrt(self.turbulent_energy), air_density(mixed_temperature, surface_pressure)
+        first = density * sigma / math.sqrt(2 * math.pi) * math.exp(-source.inhibition / self.turbulent_energy)
+        speed = math.sqrt(2) * sigma  # the root mean square, by mass flux, of the air that gets through
+        for org, mass_flux in ((0.0, first_mass_flux), (max(memory, 0.0), second_mass_flux)):
+            base_flux = min(first * (1 + org * self.org2cbmf), updraft.LARGEST_AREA * density * speed)
+            mixing = self.mixing / (1 + org * self.org2rkm)
+            updraft.rise(air, source, base_flux, speed, mixing, self.condensate_threshold, timestep, mass_flux, effects)
+
+        factor = updraft.spare_vapour(air, timestep, effects)
+        updraft.scale(first_mass_flux, factor)
+        updraft.scale(second_mass_flux, factor)

@@ -1,0 +1,72 @@
+"""The single-column models of Hwong et al. (2023)."""
+
+from __future__ import annotations
+
+from atmotoy.components import (
+    BettsMiller,
+    BoundaryLayer,
+    ColdPools,
+    ColumnAir,
+    LargeScaleCondensation,
+    LiftedPlume,
+    MemoryVariable,
+    RadiativeCooling,
+    Rainfall,
+    Stratosphere,
+    Surface,
+    SurfaceFluxes,
+    TwoPlumes,
+)
+from atmotoy.core.component import Component
+from atmotoy.core.errors import ModelError
+from atmotoy.core.grid import Column
+from atmotoy.core.model import Model
+from atmotoy.core.settings import Option
+
+_SCHEME = Option(choices=("two_plume", "cold_pool", "betts_miller"))
+
+
+def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, org2cbmf: float | None = None) -> Model:
+    """A column over a sea at 302 K, for the experiments of Hwong et al. (2023). It has 73 levels and a 5 min step.
+
+    Parameters
+    ----------
+    scheme
+        ``"two_plume"`` remembers through ``org``, ``"cold_pool"`` through its cold pools, and ``"betts_miller"``
+        not at all.
+    org2rkm, org2cbmf
+        For two plumes, how much org lessens the second one's mixing (20 by default) and adds to its base mass flux
+        (0). The paper's case rkm10cbmf10 has both at 10.
+
+    Examples
+    --------
+    >>> single_column(org2rkm=10, org2cbmf=10)["convection"]
+    TwoPlumes(org2rkm=10, org2cbmf=10, ..., name='convection')
+    """
+    scheme = _SCHEME.read(scheme, "scheme")
+    effects = {name: value for name, value in (("org2rkm", org2rkm), ("org2cbmf", org2cbmf)) if value is not None}
+    convection: list[Component]
+    if scheme == "two_plume":
+        org = MemoryVariable("org", source="rain_evaporation", gain="2 m^2/kg", timescale="1e4 s", initial=0.1)
+        convection = [TwoPlumes(name="convection", **effects), org]
+    elif effects:
+        raise ModelError(f"The scheme {scheme!r} has no org. Leave out {' and '.join(effects)}, or use 'two_plume'.")
+    elif scheme == "cold_pool":
+        convection = [LiftedPlume(name="convection"), ColdPools()]
+    else:
+        convection = [BettsMiller(name="convection")]
+    return Model(
+        [
+            ColumnAir(),
+            Surface(temperature="302 K"),
+            RadiativeCooling(rate="1.4 K/day"),
+            Stratosphere(),
+            SurfaceFluxes(),
+            BoundaryLayer(),
+            LargeScaleCondensation(),
+            Rainfall(),
+            *convection,
+        ],
+        grid=Column(top="18 km", spacing="250 m"),
+        timestep="5 min",
+    )
