@@ -103,7 +103,7 @@ class Family:
         ]
 
     def add_key(self, panels: Sequence[Axes], *, outside: bool) -> None:
-        """A legend, on the first panel or below the figure, or else a colour bar."""
+        """A legend, on the last panel or below the figure, or else a colour bar."""
         from matplotlib import colormaps
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import ListedColormap, Normalize
@@ -123,6 +123,6 @@ class Family:
             columns = max(1, int(figure.bbox.width / figure.dpi * 12 / (max(map(len, labels)) + 6)))
             legend = figure.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
         else:
-            legend = panels[0].legend(lines, labels, fontsize="small", edgecolor="none")
+            legend = panels[-1].legend(lines, labels, fontsize="small", edgecolor="none")
         for text in legend.get_texts():
             text.update(AS_TEXT)

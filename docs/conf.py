@@ -1,0 +1,84 @@
+"""The Sphinx site. The gallery and the pages of the API reference are made at each build."""
+
+import inspect
+from pathlib import Path
+
+import atmotoy
+from atmotoy.convdiag._accessor.plots import Plots
+
+project = "atmotoy"
+release = version = atmotoy.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_gallery.gen_gallery"]
+default_role = "py:obj"
+myst_heading_anchors = 3
+
+html_theme = "pydata_sphinx_theme"
+html_title = project
+html_show_copyright = html_show_sourcelink = False
+html_theme_options = {"navbar_center": []}
+html_sidebars = {"**": ["contents"]}
+templates_path = ["_templates"]
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../gallery",
+    "gallery_dirs": "gallery",
+    "subsection_order": [f"../gallery/{name}" for name in ("aggregation", "clouds", "memory", "beyond")],
+    "within_subsection_order": "FileNameSortKey",
+    "capture_repr": (),
+    "download_all_examples": False,
+    "abort_on_example_error": True,
+}
+
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+napoleon_use_rtype = False
+toc_object_entries_show_parents = "hide"
+
+_FOR_WRITING = ("Component", "Parameter", "Profile", "Option", "Link", "State", "Field")
+
+
+def _page_of(name: str, value: object) -> str:
+    if isinstance(value, type) and issubclass(value, BaseException):
+        return "Errors and warnings"
+    if value.__module__.startswith("atmotoy.components"):
+        return "Built-in components"
+    if name in _FOR_WRITING or value.__module__ == atmotoy.tendency.__module__:
+        return "Writing components"
+    return "Models and sweeps"
+
+
+def _entry(name: str, value: object) -> str:
+    if not isinstance(value, type):
+        return f".. autofunction:: {name}\n"
+    if issubclass(value, BaseException):
+        return f".. autoexception:: {name}\n"
+    # A component's parameters are in its signature and its docstring, and its methods are for the model to call.
+    has_methods = value in (atmotoy.Model, atmotoy.convdiag.Accessor, Plots)
+    return f".. autoclass:: {name}\n" + ("   :members:\n   :inherited-members:\n" if has_methods else "")
+
+
+def _write_reference() -> None:
+    """One entry for every name in an ``__all__``, so that the reference cannot fall behind the package."""
+    pages: dict[str, list[str]] = {}
+    for module in (atmotoy, atmotoy.presets, atmotoy.experiments, atmotoy.theory, atmotoy.units, atmotoy.convdiag):
+        for name in module.__all__:
+            value = getattr(module, name)
+            if inspect.ismodule(value) or name == "__version__":
+                continue
+            own = module is not atmotoy
+            title = module.__name__ if own else _page_of(name, value)
+            start = f".. {'automodule' if own else 'currentmodule'}:: {module.__name__}\n"
+            pages.setdefault(title, [start]).append(_entry(name, value))
+    pages["convdiag.plot"] = [f".. currentmodule:: {Plots.__module__}\n", _entry("Plots", Plots)]
+
+    folder = Path(__file__).parent / "reference"
+    folder.mkdir(exist_ok=True)
+    for title, entries in pages.items():
+        path = folder / f"{title.rpartition('.')[2].lower().replace(' ', '-')}.rst"
+        text = "\n".join([title, "=" * len(title), "", *entries])
+        if not path.exists() or path.read_text() != text:
+            path.write_text(text)
+
+
+_write_reference()

@@ -1,0 +1,39 @@
+"""
+Do storms gather by themselves?
+===============================
+
+Storms start wherever the geopotential passes a threshold, and nothing marks out one place from another. This is the
+case of Yang (2021), Figs. 2 and 3: the reference run, with a damping time of half a day.
+"""
+
+import matplotlib.pyplot as plt
+
+import atmotoy as at
+
+model = at.presets.self_aggregation().replace({"damping.timescale": "0.5 day"})
+ds = model.run("100 day", output_every="1 h", seed=0)
+late = ds.sel(time=slice(40, None))
+print(f"{ds.storm_count.sum().item() / 100:.0f} storms a day")
+print(f"slow fraction {late.convdiag.slow_fraction('u').item():.2f}")
+print(f"wavelength {late.convdiag.wavelength('u').item():.0f} km")
+
+# %%
+# The upper row is the run, and the middle row its 5-day running mean. The lower row cuts through both on day 80.
+# Storms remove mass, so their heating is negative. They gather where the slow wind converges and the slow geopotential
+# is low, although it is a high geopotential that triggers each of them.
+
+titles = {"phi": "Geopotential", "convective_heating": "Convective heating", "u": "Wind"}
+figure, axes = plt.subplots(3, 3, figsize=(13, 9), height_ratios=[2, 2, 1], layout="constrained")
+for (name, title), (upper, middle, lower) in zip(titles.items(), axes.T, strict=True):
+    parts = ds.convdiag.decompose(name)
+    anomaly = (parts.slow + parts.fast).assign_attrs(units=ds[name].units, long_name="anomaly")
+    slow = parts.slow.assign_attrs(long_name="anomaly")
+    anomaly.convdiag.plot.hovmoller(ax=upper)
+    slow.convdiag.plot.hovmoller(ax=middle)
+    lower.plot(ds.x, anomaly.sel(time=80), color="0.7", linewidth=0.7, label="one sample")
+    lower.plot(ds.x, slow.sel(time=80), color="black", label="slow part")
+    upper.set_title(title)
+    middle.set_title(f"{title}, slow part")
+    lower.set(title="Day 80", xlabel="x (km)", ylabel=f"anomaly ({ds[name].units})", xlim=(0, 8000))
+figure.legend(*lower.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+plt.show()
