@@ -12,9 +12,65 @@ from atmotoy.core.parameter import Parameter
 from atmotoy.thermo import LATENT_HEAT, SPECIFIC_HEAT, air_density, saturation_humidity
 from atmotoy.units import QuantityLike, array_in_si, parse_unit
 
-__all__ = ["betts_mass_flux", "org_response", "predator_prey_response"]
+__all__ = ["aggregation_scale", "betts_mass_flux", "fit_scaling", "org_response", "predator_prey_response"]
 
 _BETTS_INPUTS = {"z": "m", "temperature": "K", "pressure": "Pa", "relative_humidity": "1", "radiative_cooling": "K/s"}
+
+
+def aggregation_scale(*, wave_speed: Any, damping_time: Any, storm_density: Any) -> xr.Dataset:
+    """The size of aggregates by the scaling law of Yang (2021), Eq. 16, with its two lengths, all in km.
+
+    ::
+
+        wavelength = 2π √(l_d l_YI)        damping_length l_d = c τd        storm_length l_YI = √(c / Sc)
+
+    Each argument is a value with units, or a DataArray of them such as a sweep's coordinate.
+
+    Examples
+    --------
+    >>> scale = aggregation_scale(wave_speed="20 m/s", damping_time="1 day", storm_density="4e-10 /m/s")
+    >>> round(float(scale.wavelength))
+    3906
+    """
+    speed, time = _positive(wave_speed, "m/s", "wave_speed"), _positive(damping_time, "s", "damping_time")
+    damping, storm = speed * time, (speed / _positive(storm_density, "1/m/s", "storm_density")) ** 0.5
+    lengths = {"wavelength": 2 * np.pi * (damping * storm) ** 0.5, "damping_length": damping, "storm_length": storm}
+    return xr.Dataset(
+        {
+            name: (each / 1e3).assign_attrs(units="km", long_name=name.replace("_", " "))
+            for name, each in lengths.items()
+        }
+    )
+
+
+def fit_scaling(wavelength: xr.DataArray, scale: xr.Dataset) -> xr.Dataset:
+    """The least-squares line of log10(λ / l_d) on log10(l_YI / l_d): Yang (2021), Fig. 6.
+
+    `scale` is from `aggregation_scale`. Wavelengths that are NaN are left out, so mask the runs that did not aggregate.
+    The result has ``slope``, ``intercept`` and the ``count`` of runs used. Eq. 16 has 0.5 and log10(2π) = 0.80.
+    """
+    lengths = (wavelength, scale["damping_length"], scale["storm_length"])
+    aligned = xr.broadcast(*xr.align(*(_positive(each, "m", "A length") for each in lengths), join="inner"))
+    measured, damping, storm = (each.values[np.isfinite(aligned[0].values)] for each in aligned)
+    x = np.log10(storm / damping)
+    if len(x) < 2 or np.ptp(x) < 1e-9:
+        raise ModelError("The fit needs wavelengths for at least two values of l_YI / l_d.")
+    slope, intercept = np.polyfit(x, np.log10(measured / damping), 1)
+    values = {"slope": slope, "intercept": intercept, "count": len(x)}
+    return xr.Dataset({name: ((), value, {"units": "1", "long_name": name}) for name, value in values.items()})
+
+
+def _labelled_like(value: Any, numbers: np.ndarray, dim: str) -> xr.DataArray:
+    if isinstance(value, xr.DataArray):
+        return xr.DataArray(numbers, value.coords, value.dims)
+    return xr.DataArray(numbers, dims=[dim] if numbers.ndim == 1 else None)
+
+
+def _positive(value: Any, units: str, what: str) -> xr.DataArray:
+    numbers = array_in_si(value, parse_unit(units), what)
+    if (numbers <= 0).any():
+        raise ModelError(f"{what} must be above zero.")
+    return _labelled_like(value, numbers, what)
 
 
 def betts_mass_flux(profiles: xr.Dataset) -> xr.DataArray:
@@ -116,8 +172,5 @@ def org_response(
             memory = np.exp((b - 1) * scaled)
         else:
             memory = np.exp(np.log1p(np.maximum((1 - b) * np.expm1(-power * scaled), -1)) / power)
-    if isinstance(time, xr.DataArray):
-        result = xr.DataArray(memory, time.coords, time.dims)
-    else:
-        result = xr.DataArray(memory, dims=["time"] if memory.ndim == 1 else None)
+    result = _labelled_like(time, memory, "time")
     return result.rename("memory").assign_attrs(units="1", long_name="memory over its equilibrium")

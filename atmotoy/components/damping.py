@@ -10,7 +10,7 @@ class Damping(Component):
 
     ::
 
-        du/dt = -u / τd        dphi/dt = -(phi - domain mean of phi) / τd
+        du/dt = -u / τd, and so for v        dphi/dt = -(phi - domain mean of phi) / τd
 
     Parameters
     ----------
@@ -27,6 +27,10 @@ class Damping(Component):
     @tendency("u")
     def _drag(self, u: float) -> float:
         return -u * (1 / self.timescale)
+
+    @tendency("v", optional=True)
+    def _drag_y(self, v: float) -> float:
+        return -v * (1 / self.timescale)
 
     @tendency("phi")
     def _flatten(self, phi: float, phi_mean: float) -> float:

@@ -10,7 +10,7 @@ class Diffusion(Component):
 
     ::
 
-        du/dt = κ d²u/dx²        dphi/dt = κ d²phi/dx²
+        du/dt = κ ∇²u, and so for v and phi
 
     Yang (2021) has no such term, but without some smoothing at small scales convection does not aggregate reliably.
 
@@ -27,6 +27,10 @@ class Diffusion(Component):
     @tendency("u")
     def _spread_u(self, u_laplacian: float) -> float:
         return self.diffusivity * u_laplacian
+
+    @tendency("v", optional=True)
+    def _spread_v(self, v_laplacian: float) -> float:
+        return self.diffusivity * v_laplacian
 
     @tendency("phi")
     def _spread_phi(self, phi_laplacian: float) -> float:

@@ -12,20 +12,23 @@ class LargeScaleForcing(Component):
 
         dphi/dt = Sc × (the mass that one storm removes)
 
-    In equilibrium, storms then occur at the rate Sc. It reads ``storm_mass`` from `TriggeredConvection`.
+    In equilibrium, storms then occur at the rate Sc. It reads ``storm_drop`` from `TriggeredConvection`.
 
     Parameters
     ----------
     storm_density
-        Sc, the number of storms for each length and time.
+        Sc, the number of storms for each time and length, or area on a plane.
     """
 
     citation = "Yang (2021), Eqs. 2 and 5"
 
     storm_density: Parameter = Parameter(
-        "1/m/s", default="4e-10 /m/s", minimum=0, doc="Sc, the number of storms for each length and time."
+        ["1/m/s", "1/m^2/s"],
+        default="4e-10 /m/s",
+        minimum=0,
+        doc="Sc, the number of storms for each time and length, or area on a plane.",
     )
 
     @tendency("phi")
-    def _supply(self, storm_mass: float) -> float:
-        return self.storm_density * storm_mass
+    def _supply(self, storm_drop: float, cell_size: float) -> float:
+        return self.storm_density * storm_drop * cell_size

@@ -28,7 +28,8 @@ class TriggeredConvection(Component):
     the middle of the step. ``phi`` starts as noise that just reaches the threshold.
 
     It gives ``convective_heating`` (F_c in m²/s³, a mean over each output interval), ``storm_count`` (the storms
-    begun in each interval), ``storm_age`` (s) and, on request, ``storm_mass`` (m³/s²).
+    begun in each interval), ``storm_age`` (s) and, on request, ``storm_drop`` (m²/s²), the
+    fall of ``phi`` that one storm causes, summed over its cells.
 
     Parameters
     ----------
@@ -37,7 +38,7 @@ class TriggeredConvection(Component):
     duration
         τc, a storm's life.
     amplitude
-        q. It only scales the solution. A well-resolved storm removes 8q/9.
+        q. It only scales the solution. A well-resolved storm removes 8q/9 on a line, and π rc q/3 on a plane.
     threshold
         The value of ``phi`` above which a storm starts.
     threshold_shift
@@ -51,7 +52,7 @@ class TriggeredConvection(Component):
     amplitude: Parameter = Parameter("m^3/s^2", default="1e3 m^3/s^2", positive=True, doc="q, a storm's strength.")
     threshold: Parameter = Parameter("m^2/s^2", default="0 m^2/s^2", doc="The phi above which a storm starts.")
     threshold_shift: Link = Link(
-        default=None, optional=True, doc="The name of a variable that is added to the threshold."
+        default=None, optional=True, units="m^2/s^2", doc="The name of a variable that is added to the threshold."
     )
 
     storm_age = State("s", role="bookkeeping", long_name="age of the storm centred here, or 0")
@@ -81,39 +82,48 @@ class TriggeredConvection(Component):
         spacing: float,
         shifted_phi: np.ndarray | None = None,
     ) -> None:
-        trigger = phi if shifted_phi is None else shifted_phi
-        cells = len(phi)
-        radius = float(self.radius / spacing)
-        reach = min(math.ceil(radius) - 1, cells // 2)
-        centre = _next_storm(trigger, storm_age, self.threshold, 0)
-        while centre < cells:
-            age = storm_age[centre]
+        trigger = (phi if shifted_phi is None else shifted_phi).ravel()
+        ages, heating = storm_age.ravel(), convective_heating.ravel()
+        columns = phi.shape[-1]
+        rows, radius = len(trigger) // columns, float(self.radius / spacing)
+        reach, row_reach = min(math.ceil(radius) - 1, columns // 2), min(math.ceil(radius) - 1, rows // 2)
+        centre = _next_storm(trigger, ages, self.threshold, 0)
+        while centre < len(trigger):
+            age, row, column = ages[centre], centre // columns, centre % columns
             storm_count[0] += age == 0
             life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
             peak = self.amplitude / (self.radius * self.duration) * life_cycle
-            for offset in range(-reach, reach + 1):
-                # A negative index wraps around by itself.
-                cell = centre + offset if centre + offset < cells else centre + offset - cells
-                convective_heating[cell] -= peak * (1 - (offset / radius) ** 2)
-            storm_age[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
-            centre = _next_storm(trigger, storm_age, self.threshold, centre + 1)
+            for north in range(-row_reach, row_reach + 1):
+                for east in range(-reach, reach + 1):
+                    cell = _wrapped(row + north, rows) * columns + _wrapped(column + east, columns)
+                    heating[cell] -= peak * max(1 - (north**2 + east**2) * (1 / radius**2), 0.0)
+            ages[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
+            centre = _next_storm(trigger, ages, self.threshold, centre + 1)
 
-    @diagnostic("m^3/s^2", output=False, long_name="mass that one storm removes")
-    def storm_mass(self, timestep: float, spacing: float) -> float:
-        """Eq. 3 summed over the steps and the cells of one storm."""
-        step, cell = float(timestep / self.duration), float(spacing / self.radius)
-        steps, reach = math.ceil(1 / step - 0.5), int(1 / cell)
+    @diagnostic("m^2/s^2", output=False, long_name="fall of phi that one storm causes, summed over its cells")
+    def storm_drop(self, timestep: float, spacing: float, domain_width: float | None = None) -> float:
+        """Eq. 3 summed over the steps and the cells of one storm. The sums over time and along a row are closed."""
+        step, radius = float(timestep / self.duration), float(self.radius / spacing)
+        steps = math.ceil(1 / step - 0.5)
         over_life = 2 * step * steps**2 - step**2 * steps * (4.0 * steps**2 - 1) / 3
-        over_width = (2 * reach + 1) * (1 - cell**2 * reach * (reach + 1) / 3)
-        return self.amplitude * (over_life * step) * (over_width * cell)
+        row_reach = 0 if domain_width is None else int(min(radius, float(domain_width / spacing)))
+        over_cells = 0.0
+        for north in range(-row_reach, row_reach + 1):
+            reach = int(math.sqrt(radius**2 - north**2))
+            over_cells += (2 * reach + 1) * (1 - (north**2 + reach * (reach + 1) / 3) / radius**2)
+        return self.amplitude / self.radius * over_life * step * over_cells
 
     @requirement("a storm must last at least one time step")
     def _lasts_a_step(self, timestep: float) -> bool:
         return self.duration >= timestep
 
     @requirement("a storm, which is two radii wide, must fit in the domain")
-    def _fits(self, domain_length: float) -> bool:
-        return 2 * self.radius <= domain_length
+    def _fits(self, domain_length: float, domain_width: float | None = None) -> bool:
+        return 2 * self.radius <= (domain_length if domain_width is None else min(domain_length, domain_width))
+
+
+def _wrapped(index: int, size: int) -> int:
+    return index + size if index < 0 else index - size if index >= size else index
 
 
 def _next_storm(phi: np.ndarray, storm_age: np.ndarray, threshold: float, start: int) -> int:

@@ -118,7 +118,7 @@ class Component(_Base):
         methods = {key: purpose for key, purpose in marked.items() if inspect.isfunction(getattr(cls, key))}
         if unset := {key for key, linked in self._aliases().items() if linked is None}:
             return {
-                key: purpose for key, purpose in methods.items() if not unset & _required_arguments(getattr(cls, key))
+                key: purpose for key, purpose in methods.items() if not unset & required_arguments(getattr(cls, key))
             }
         return methods
 
@@ -127,5 +127,5 @@ class Component(_Base):
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in values.items())})"
 
 
-def _required_arguments(function: Any) -> set[str]:
-    return {name for name, each in inspect.signature(function).parameters.items() if each.default is each.empty}
+def required_arguments(function: Any) -> set[str]:
+    return {each.name for each in [*inspect.signature(function).parameters.values()][1:] if each.default is each.empty}

@@ -45,6 +45,8 @@ class State:
     scalar
         One number for the whole domain, instead of one for each cell. None makes it so unless one of its tendencies
         varies in space.
+    along
+        An axis, such as ``"y"``. The variable then exists only on a grid that has it.
     long_name
         Its description in the output.
     name
@@ -62,6 +64,7 @@ class State:
     initial: QuantityLike | Setting | None = None
     role: Role = "macrostate"
     scalar: bool | None = False
+    along: str | None = None
     long_name: str | None = None
     name: str | Setting | None = None
 
@@ -144,7 +147,7 @@ def tendency(variable: str, *, optional: bool = False, check_units: bool = True)
     variable
         The state variable, which any component may own.
     optional
-        Leave the term out of a model that has no such variable, instead of refusing the model.
+        Leave the term out of a model that lacks the variable or one of the inputs, instead of refusing the model.
     check_units
         Pass False only for code that pint cannot run.
 

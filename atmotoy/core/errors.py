@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterable
 
 import xarray as xr
@@ -46,6 +48,14 @@ class RunInterrupted(KeyboardInterrupt):
 
 class CompilationWarning(UserWarning):
     """A method that numba cannot compile, and that runs as ordinary Python instead."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line of the user's own code."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("atmotoy."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def listed(names: Iterable[object]) -> str:

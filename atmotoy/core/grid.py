@@ -98,6 +98,25 @@ class Line(Grid):
         return (Axis("x", self._count("length"), self._values["spacing"].si, ("west", "east")),)
 
 
+class Plane(Grid):
+    """A doubly periodic plane of square cells, `length` along x and `width` along y. By default it is square.
+
+    Examples
+    --------
+    >>> Plane(length="2000 km", spacing="10 km")
+    Plane(length='2000 km', width=None, spacing='10 km')
+    """
+
+    length: Parameter = Parameter("km", positive=True, doc="The size of the domain along x.")
+    width: Parameter = Parameter("km", default=None, optional=True, positive=True, doc="Its size along y.")
+    spacing: Parameter = Parameter("km", positive=True, doc="The width of a cell.")
+
+    @property
+    def _axes(self) -> Axes:
+        spacing, rows = self._values["spacing"].si, self._count("width" if self._values["width"] else "length")
+        return Axis("y", rows, spacing, ("south", "north")), Axis("x", self._count("length"), spacing, ("west", "east"))
+
+
 class Column(Grid):
     """One column of air, with levels at ``z`` = 0, `spacing`, ... up to `top`.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -14,6 +15,8 @@ Form = Literal[
     "mean",
     "tendency",
     "gradient",
+    "curvature",
+    "cross",
     "laplacian",
     "neighbour",
     "coordinate",
@@ -21,13 +24,15 @@ Form = Literal[
     "timestep",
     "spacing",
     "domain_length",
+    "domain_width",
+    "cell_size",
     "random_uniform",
     "random_normal",
 ]
 
-FIXED: set[Form] = {"timestep", "spacing", "domain_length"}
+FIXED: set[Form] = {"timestep", "spacing", "domain_length", "domain_width", "cell_size"}
 RANDOM: set[Form] = {"random_uniform", "random_normal"}
-STENCILS: set[Form] = {"gradient", "laplacian", "neighbour"}
+STENCILS: set[Form] = {"gradient", "curvature", "cross", "laplacian", "neighbour"}
 RESERVED = {"x", "y", "z", "time", *FIXED, *RANDOM}
 
 
@@ -45,7 +50,7 @@ class Input:
     def unit(self) -> Unit:
         if self.form == "tendency":
             return self.plain_unit / parse_unit("s")
-        derivatives = {"gradient": 1, "laplacian": 2}.get(self.form)
+        derivatives = {"gradient": 1, "curvature": 2, "cross": 2, "laplacian": 2}.get(self.form)
         return self.plain_unit / parse_unit("m") ** derivatives if derivatives else self.plain_unit
 
 
@@ -59,11 +64,16 @@ def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
     for number, axis in enumerate(axes):
         inputs[axis.name] = Input("coordinate", metre, axis=number)
         inputs["spacing"] = Input("spacing", metre, axis=number)
-        inputs["domain_length"] = Input("domain_length", metre, axis=number)
+        extent: Form = "domain_length" if number == len(axes) - 1 else "domain_width"
+        inputs[extent] = Input(extent, metre, axis=number)
+        inputs["cell_size"] = Input("cell_size", parse_unit(f"m{len(axes)}"))
         if axis.sides is None:
             continue
         for name, unit in units.items():
             inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit, name, number)
+            inputs[f"d2{name}_d{axis.name}2"] = Input("curvature", unit, name, number)
+            if number:
+                inputs[f"d2{name}_d{axis.name}d{axes[0].name}"] = Input("cross", unit, name)
             inputs[f"{name}_laplacian"] = Input("laplacian", unit, name)
             for side, shift in zip(axis.sides, (-1, 1), strict=True):
                 inputs[f"{name}_{side}"] = Input("neighbour", unit, name, number, shift)
@@ -74,5 +84,6 @@ def fixed_value(wanted: Input, axes: Axes, timestep: float) -> float:
     """The value in SI of an input whose form is in `FIXED`."""
     if wanted.form == "timestep":
         return timestep
-    axis = axes[wanted.axis]
-    return axis.length if wanted.form == "domain_length" else axis.spacing
+    if wanted.form == "cell_size":
+        return math.prod(axis.spacing for axis in axes)
+    return axes[wanted.axis].spacing if wanted.form == "spacing" else axes[wanted.axis].length

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, get_args
@@ -14,9 +15,13 @@ from atmotoy.core.component import Component
 from atmotoy.core.engine.fingerprint import Fingerprint
 from atmotoy.core.errors import ModelError, UnknownNameError, unknown
 from atmotoy.core.grid import Grid
+from atmotoy.core.options import checked_flag
 from atmotoy.core.parameter import Configured, Parameter
+from atmotoy.core.progress import progress_bar
+from atmotoy.core.request import Request, read_request
 from atmotoy.core.run import run
 from atmotoy.core.solve import solve
+from atmotoy.core.streaming import stream
 from atmotoy.core.wiring import assemble
 from atmotoy.units import Measure, QuantityLike, shown
 
@@ -122,6 +127,8 @@ class Model:
         variables: str | Iterable[str] | None = None,
         compile: bool = True,
         progress: bool | None = None,
+        store: str | os.PathLike[str] | None = None,
+        overwrite: bool = False,
     ) -> xr.Dataset:
         """Step the model forward in time.
 
@@ -146,6 +153,11 @@ class Model:
             False runs the methods as ordinary Python, for debugging.
         progress
             By default a bar appears after a second; True shows it at once, False never. It is never written to a log.
+        store
+            A folder to stream the output to, as Zarr, in bounded memory. The result is then lazy. The same call
+            resumes a run that was killed, and a longer `duration` extends one. It needs the ``parallel`` extra.
+        overwrite
+            Replace a Zarr store that holds anything else, or start this run afresh.
 
         Returns
         -------
@@ -165,12 +177,7 @@ class Model:
         >>> float(model.run("1 day", initial=first).time[-1])
         3.0
         """
-        if self._timestep is None:
-            raise ModelError("This is a steady model, with no time in it. Call model.solve() instead of run().")
-        return run(
-            self._assembly(),
-            self._timestep,
-            self._attributes(),
+        request = self._request(
             duration,
             output_every=output_every,
             seed=seed,
@@ -178,8 +185,17 @@ class Model:
             hold=hold,
             variables=variables,
             compile=compile,
-            progress=progress,
         )
+        overwrite = checked_flag(overwrite, "overwrite")
+        with progress_bar("Running", request.schedule.steps, progress) as report:
+            return (
+                run(request, report) if store is None else stream(request, self._identity(), store, overwrite, report)
+            )
+
+    def _request(self, duration: QuantityLike, **options: Any) -> Request:
+        if self._timestep is None:
+            raise ModelError("This is a steady model, with no time in it. Call model.solve() instead of run().")
+        return read_request(self._assembly(), self._timestep, self._attributes(), duration, **options)
 
     def solve(self, *, variables: str | Iterable[str] | None = None, compile: bool = True) -> xr.Dataset:
         """Find the steady state of a steady model. The options are those of `run`.
@@ -211,7 +227,8 @@ class Model:
     def from_dataset(cls, dataset: xr.Dataset, components: Iterable[type[Component]] = ()) -> Model:
         """The model that made `dataset`. Files hold no code, so pass your own components' classes in `components`."""
         made, settings = stored.read_model(dataset, components)
-        return cls(made, **settings)
+        model, swept = cls(made, **settings), stored.swept_values(dataset)
+        return model.replace(swept) if swept else model
 
     def replace(self, changes: Mapping[str, Any]) -> Model:
         """A copy with some values changed.

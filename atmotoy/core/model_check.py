@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from atmotoy.core.assembly import Assembly, Variable
+from atmotoy.core.assembly import Assembly, Method, Variable
 from atmotoy.core.engine.machine import Tendencies
 from atmotoy.core.errors import ModelError
 from atmotoy.core.grid import shape_of, shrunk
@@ -28,16 +28,24 @@ def check(assembly: Assembly, timestep_text: str, digest: str) -> None:
     _check_requirements(assembly)
 
 
+def _holds(requirement: Method, assembly: Assembly, timestep: float) -> bool:
+    values = {name: fixed_value(wanted, assembly.axes, timestep) for name, wanted in requirement.inputs.items()}
+    return bool(Translator().bind(requirement.component, requirement.function)(**values))
+
+
 def _check_requirements(assembly: Assembly) -> None:
     for method in assembly.of_kind("requirement"):
-        values = {name: fixed_value(wanted, assembly.axes, assembly.timestep) for name, wanted in method.inputs.items()}
-        if not Translator().bind(method.component, method.function)(**values):
+        if not _holds(method, assembly, assembly.timestep):
             component, used = method.component, usage(method.function.__code__).attributes
             given = [
                 f"{component.name}.{key} is {text!r}" for key, text in component._parameters().items() if key in used
             ]
-            given += [f"{name} is {value:g} {method.inputs[name].unit}" for name, value in values.items()]
-            raise ModelError(f"{component.name}: {method.purpose.rule}. Here {' and '.join(given) or 'it is not'}.")
+            for name, wanted in method.inputs.items():
+                given.append(f"{name} is {fixed_value(wanted, assembly.axes, assembly.timestep):g} {wanted.unit}")
+            cure = _largest_step(assembly) if "timestep" in method.inputs else ""
+            raise ModelError(
+                f"{component.name}: {method.purpose.rule}. Here {' and '.join(given) or 'it is not'}.{cure}"
+            )
 
 
 def _check_stability(assembly: Assembly, timestep_text: str) -> None:
@@ -46,24 +54,28 @@ def _check_stability(assembly: Assembly, timestep_text: str) -> None:
     The response is measured on the components' own methods, so theirs add up and users' count too. The disturbances
     are the two-cell wave, which sets the limit for waves and diffusion, and a uniform one.
     """
-    if _overshoot(assembly) is None:
-        return
+    if culprits := _overshoot(assembly):
+        cure = _largest_step(assembly) or " So is any shorter one."
+        raise ModelError(f"timestep {timestep_text!r} is unstable for {culprits}.{cure}")
+
+
+def _largest_step(assembly: Assembly) -> str:
+    """A sentence with the longest step that is stable and meets the requirements on it; empty if none is found."""
     stable, unstable = assembly.timestep * _SHORTEST_TRIED, assembly.timestep
+    limits = [method for method in assembly.of_kind("requirement") if _holds(method, assembly, stable)]
+
+    def works(timestep: float) -> bool:
+        meets = all(_holds(method, assembly, timestep) for method in limits)
+        return meets and _overshoot(replace(assembly, timestep=timestep)) is None
+
+    if works(unstable) or not works(stable):
+        return ""
     while unstable / stable > 1 + 1e-4:
         middle = math.sqrt(stable * unstable)
-        stable, unstable = (
-            (middle, unstable) if _overshoot(replace(assembly, timestep=middle)) is None else (stable, middle)
-        )
-    culprits = _overshoot(replace(assembly, timestep=unstable))
-    if stable == assembly.timestep * _SHORTEST_TRIED:
-        raise ModelError(f"timestep {timestep_text!r} is unstable for {culprits}, and so is any shorter one.")
+        stable, unstable = (middle, unstable) if works(middle) else (stable, middle)
     digit = 10.0 ** (math.floor(math.log10(stable)) - 2)
     largest = math.floor(unstable / digit) * digit
-    if _overshoot(replace(assembly, timestep=largest)) is not None:
-        largest -= digit
-    raise ModelError(
-        f"timestep {timestep_text!r} is unstable for {culprits}. The largest stable time step is {largest:.6g} s."
-    )
+    return f" The largest stable time step is {largest if works(largest) else largest - digit:.6g} s."
 
 
 def _overshoot(assembly: Assembly) -> str | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self, dataclass_transform, overload
 
 import numpy as np
@@ -48,8 +48,8 @@ class Parameter(Setting):
     Parameters
     ----------
     units
-        Any unit of the right dimension, such as ``"s"``; ``"1"`` for a plain number. None takes any dimension, and
-        leaves it to the check of the formulas that use it.
+        Any unit of the right dimension, such as ``"s"``; ``"1"`` for a plain number. A list takes any of its
+        dimensions, and None any at all. The check of the formulas then settles which is right.
     default
         The value if none is given. Without one the parameter is required.
     optional
@@ -72,7 +72,7 @@ class Parameter(Setting):
 
     def __init__(
         self,
-        units: str | None,
+        units: str | Sequence[str] | None,
         *,
         default: QuantityLike | None = None,
         optional: bool = False,
@@ -81,14 +81,15 @@ class Parameter(Setting):
         maximum: QuantityLike | None = None,
         doc: str = "",
     ) -> None:
-        if not isinstance(units, str | None):
+        if not isinstance(units, str | list | tuple | None):
             raise UnitError(f"A Parameter's first argument is its unit as text, such as 's'; got {shown(units)}.")
-        self.units = units
+        self.units = units if isinstance(units, str) else None
+        self._choices = [] if units is None else [units] if isinstance(units, str) else list(units)
         self.default = default
         self.required = default is None and not optional
         self._optional = optional
         self._positive, self._minimum, self._maximum = positive, minimum, maximum
-        self.__doc__ = f"{doc} [{units}]".strip() if units else doc
+        self.__doc__ = f"{doc} [{' or '.join(self._choices)}]".strip() if units else doc
 
     @overload
     def __get__(self, instance: None, owner: type) -> Self: ...
@@ -103,7 +104,11 @@ class Parameter(Setting):
     def read(self, value: Any, what: str) -> Any:
         if value is None and self._optional:
             return None
-        given = measure(value, self.units, what, example=self.default if isinstance(self.default, str) else None)
+        example, expected = self.default if isinstance(self.default, str) else None, self.units
+        if len(self._choices) > 1:
+            found = measure(value, None, what, example=example).unit
+            expected = next((each for each in self._choices if parse_unit(each).matches(found)), self._choices[0])
+        given = measure(value, expected, what, example=example)
         if self._positive and given.si <= 0:
             raise ModelError(f"{what} must be above zero; got {shown(given.text)}.")
         for bound, side, words in ((self._minimum, 1, "at least"), (self._maximum, -1, "at most")):

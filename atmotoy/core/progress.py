@@ -3,17 +3,43 @@
 from __future__ import annotations
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 
+from atmotoy.core.options import checked_flag
+
 _PATIENCE = 1.0  # seconds before the bar appears unasked
+
+
+_SUPERVISOR: ContextVar[threading.Event | None] = ContextVar("supervisor", default=None)
+
+
+@contextmanager
+def supervised(stop: threading.Event) -> Iterator[None]:
+    """Runs in this context are part of a larger job. They show no bar, use one core, and end when `stop` is set."""
+    token = _SUPERVISOR.set(stop)
+    try:
+        yield
+    finally:
+        _SUPERVISOR.reset(token)
+
+
+def is_supervised() -> bool:
+    return _SUPERVISOR.get() is not None
 
 
 @contextmanager
 def progress_bar(description: str, total: int, wanted: bool | None) -> Iterator[Callable[[int], None]]:
     """Give a function to call with the amount done. The bar goes to a terminal or a notebook, never to a log."""
+    if wanted is not None:
+        checked_flag(wanted, "progress")
+    stop = _SUPERVISOR.get()
+    if stop is not None:
+        wanted = False
     due = time.monotonic() + (0 if wanted else _PATIENCE)
     update: Callable[[int], None] | None = (lambda done: None) if wanted is False else None
 
@@ -21,6 +47,8 @@ def progress_bar(description: str, total: int, wanted: bool | None) -> Iterator[
 
         def report(done: int) -> None:
             nonlocal update
+            if stop is not None and stop.is_set():
+                raise KeyboardInterrupt
             if update is None and time.monotonic() >= due:
                 update = stack.enter_context(_display(description, total))
             if update is not None:

@@ -1,32 +1,28 @@
-"""Run a model: read the request, then step in short bursts, watching for a blow-up or an interrupt."""
+"""Run a model in short bursts, watching for a blow-up or an interrupt."""
 
 from __future__ import annotations
 
 import copy
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from atmotoy.core import stored
-from atmotoy.core.assembly import Assembly
 from atmotoy.core.engine import loop
 from atmotoy.core.engine.build import build
 from atmotoy.core.engine.machine import Machine, Tendencies
-from atmotoy.core.engine.program import Program
+from atmotoy.core.engine.threads import threads_for
 from atmotoy.core.errors import BlowUpError, RunInterrupted
 from atmotoy.core.grid import shape_of
-from atmotoy.core.options import checked_flag, checked_integer, checked_names
-from atmotoy.core.output import Output, sample_size
-from atmotoy.core.progress import progress_bar
-from atmotoy.core.resources import require_memory
-from atmotoy.core.schedule import DAY, Schedule, make_schedule
-from atmotoy.core.start import full_state, read_start
-from atmotoy.units import Measure, QuantityLike
+from atmotoy.core.output import Output
+from atmotoy.core.progress import is_supervised
+from atmotoy.core.request import Request
+from atmotoy.core.schedule import DAY, Schedule
+from atmotoy.core.start import full_state
 
 _BURST_SECONDS = 0.1  # compiled code cannot be interrupted, so this is how long Ctrl-C may take
 _MOST_CELLS_TO_BLAME = 50_000  # finding the component at fault takes a step in Python
@@ -35,48 +31,20 @@ _WHERE_OUTPUT_IS = (
 )
 
 
-def run(
-    assembly: Assembly,
-    timestep: Measure,
-    attributes: dict[str, Any],
-    duration: QuantityLike,
-    *,
-    output_every: QuantityLike | None,
-    seed: int | None,
-    initial: Any,
-    hold: str | Iterable[str],
-    variables: str | Iterable[str] | None,
-    compile: bool,
-    progress: bool | None,
-) -> xr.Dataset:
-    """See `Model.run`."""
-    names = assembly.default_output if variables is None else checked_names(variables, "variables", assembly.variables)
-    held = checked_names(hold, "hold", [state.name for state in assembly.states])
-    compile = checked_flag(compile, "compile")
-    progress = None if progress is None else checked_flag(progress, "progress")
-    start = read_start(assembly, initial)
-    seed = start.seed if seed is None else checked_integer(seed, "seed")
-    schedule = make_schedule(duration, output_every, timestep, start.seconds, 8 * sample_size(assembly, names))
-
-    # The default outputs are always computed, so that choosing among them compiles nothing.
-    program = Program(assembly, {*assembly.default_output, *names}, held)
-    _check_memory(program, names, schedule)
-    state = full_state(assembly, start, seed)
-    program, advance = build(program, compile=compile)
+def run(request: Request, report: Callable[[int], None]) -> xr.Dataset:
+    """Run in memory, calling `report` with the steps taken so far."""
+    assembly, names, schedule, seed = request.assembly, request.names, request.schedule, request.seed
+    program = request.program()
+    request.require_memory(schedule.samples, program)
+    state = full_state(assembly, request.start, seed)
+    program, advance = build(
+        program, compile=request.compile, threads=1 if is_supervised() else threads_for(assembly.axes)
+    )
     machine = Machine(program, seed)
     machine.load(state)
-    attributes = attributes | {stored.SEED: seed, stored.STATE: " ".join(state.name for state in assembly.states)}
-    if held:
-        attributes[stored.HELD] = " ".join(held)
-    stepper = _Stepper(machine, advance, schedule, Output(program, names, schedule), seed)
-    return stepper.finish(attributes, progress)
-
-
-def _check_memory(program: Program, names: list[str], schedule: Schedule) -> None:
-    output = 8 * (sample_size(program.assembly, names) + 1) * schedule.samples
-    working = 3 * program.layout.bytes  # the memory, its checkpoint, and the start state
-    cure = "Use a longer output_every, fewer variables=, a shorter duration or a coarser grid."
-    require_memory(output + working, f"This run, with {schedule.samples} samples of output,", cure)
+    return _Stepper(machine, advance, schedule, Output(program, names, schedule), seed).finish(
+        request.attributes, report
+    )
 
 
 class _Stepper:
@@ -93,12 +61,12 @@ class _Stepper:
     def step(self) -> int:
         return int(self.clock["step"][0])
 
-    def finish(self, attributes: dict[str, Any], progress: bool | None) -> xr.Dataset:
+    def finish(self, attributes: dict[str, Any], report: Callable[[int], None]) -> xr.Dataset:
         def dataset() -> xr.Dataset:
             return self.output.dataset(int(self.clock["samples"][0]), attributes)
 
         try:
-            with np.errstate(all="ignore"), progress_bar("Running", self.schedule.steps, progress) as report:
+            with np.errstate(all="ignore"):
                 self._step_to_end(report)
         except KeyboardInterrupt:
             interrupt = RunInterrupted(f"The run was interrupted {self._when()}. {_WHERE_OUTPUT_IS}")
@@ -128,7 +96,7 @@ class _Stepper:
             if all(np.isfinite(self.machine.view(state.name)).all() for state in self.assembly.states):
                 for saved, array in zip(checkpoint, changing, strict=True):
                     saved[...] = array
-                report(self.step)
+                report(self._progress()[0])
                 if not failing:
                     count = max(1, int(count * min(8, _BURST_SECONDS / max(elapsed, 1e-9))))
             elif count == 1:
@@ -141,8 +109,13 @@ class _Stepper:
                 count, failing = count // 2, True
         self._take(1)  # completes the last sample
 
+    def _progress(self) -> tuple[int, int]:
+        before, total = self.schedule.earlier or (0, self.schedule.steps)
+        return before + self.step, total
+
     def _when(self) -> str:
-        return f"at day {self.schedule.seconds(self.step) / DAY:.6g}, after {self.step} of {self.schedule.steps} steps"
+        done, total = self._progress()
+        return f"at day {self.schedule.seconds(self.step) / DAY:.6g}, after {done} of {total} steps"
 
     def _describe_blow_up(self, before: Machine) -> str:
         machine = self.machine

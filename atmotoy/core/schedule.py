@@ -28,6 +28,8 @@ class Schedule:
     first_step: int
     steps: int
     every: int
+    earlier: tuple[int, int] | None = None
+    """If this is part of a longer run: the steps of that before this part, and in all."""
 
     @property
     def samples(self) -> int:
@@ -57,7 +59,7 @@ def make_schedule(
         origin = 0.0
     if first_step < 0:
         first_step, origin = 0, start
-    return Schedule(timestep.si, origin, first_step, steps, min(every, steps))
+    return Schedule(timestep.si, origin, first_step, steps, every)
 
 
 def _whole_steps(span: Measure, what: str, timestep: Measure) -> int:

@@ -51,6 +51,8 @@ class Link(Option):
         is left out.
     kw_only
         False takes it as the first argument, and names the component after it.
+    units
+        A unit whose dimension the variable must have.
     doc
         What it means, for ``help()``.
 
@@ -69,9 +71,16 @@ class Link(Option):
     """
 
     def __init__(
-        self, *, default: str | None = None, optional: bool = False, kw_only: bool = True, doc: str = ""
+        self,
+        *,
+        default: str | None = None,
+        optional: bool = False,
+        kw_only: bool = True,
+        units: str | None = None,
+        doc: str = "",
     ) -> None:
         super().__init__(default=default, doc=doc)
+        self.units = units
         self.required, self._optional, self.positional = self.required and not optional, optional, not kw_only
 
     def read(self, value: Any, what: str) -> Any:
@@ -86,8 +95,9 @@ class Profile(Parameter):
     """A `Parameter` that is one value, or values at several heights.
 
     It also takes a mapping such as ``{"1 km": "2 /km", "10 km": "0.3 /km"}``, or a DataArray whose one coordinate is
-    height, both with units. Outside a run those read as a DataArray on ``z``. Methods always see a pair of arrays,
-    ``heights, values = self.<name>``, with the heights rising; for one value, each has one element.
+    height, both with units; its NaN values are left out. Outside a run those read as a DataArray on ``z``. Methods
+    always see a pair of arrays, ``heights, values = self.<name>``, with the heights rising. For one value, each has one
+    element.
     """
 
     def __get__(self, instance: Configured | None, owner: type) -> Any:
@@ -108,7 +118,7 @@ class Profile(Parameter):
             pairs = value.items()
         elif isinstance(value, tuple) and value and isinstance(value[0], tuple):
             pairs = value
-        elif callable(value) or (isinstance(value, list | tuple | np.ndarray) and len(np.atleast_1d(value)) > 1):
+        elif callable(value) or isinstance(value, list | tuple) or np.ndim(getattr(value, "magnitude", value)):
             raise ModelError(
                 f"{what} needs heights for a profile. Give a mapping such as {{'1 km': ..., '10 km': ...}}, "
                 "or a DataArray with a height coordinate."
@@ -130,7 +140,11 @@ class Profile(Parameter):
         unit = parse_unit(self.units or "1").base
         heights = array_in_si(array[array.dims[0]], parse_unit("m"), f"The heights of {what}").tolist()
         values = array_in_si(array, unit, what).tolist()
-        return [(f"{height!r} m", f"{value!r} {unit}") for height, value in zip(heights, values, strict=True)]
+        return [
+            (f"{height!r} m", f"{value!r} {unit}")
+            for height, value in zip(heights, values, strict=True)
+            if value == value
+        ]
 
     def written(self, stored: Any) -> Any:
         if isinstance(stored, tuple):

@@ -106,7 +106,7 @@ def _from_dataset(assembly: Assembly, states: dict[str, Variable], dataset: xr.D
             )
     if states and not given:
         raise ModelError(f"initial has none of this model's state variables, which are {', '.join(states)}.")
-    return Start(given, seconds or 0.0, int(dataset.attrs.get(stored.SEED, 0)))
+    return Start(given, seconds or 0.0, int(dataset.coords.get(stored.SEED, dataset.attrs.get(stored.SEED, 0))))
 
 
 def _seconds(time: xr.DataArray) -> float:

@@ -21,6 +21,7 @@ from atmotoy.units import shown
 FORMAT_VERSION = 1
 FORMAT, VERSION, MODEL, SEED = "atmotoy_format", "atmotoy_version", "atmotoy_model", "seed"
 STATE, HELD = "atmotoy_state", "atmotoy_held"
+SWEPT = "atmotoy_swept"
 RESTART = "restart_"
 RESTART_TIME = "restart_time"
 
@@ -33,6 +34,12 @@ def _class_name(cls: type) -> str:
     return f"atmotoy.{cls.__name__}" if cls.__module__.startswith("atmotoy.") else cls.__name__
 
 
+def _ancestry(cls: type) -> dict[str, str]:
+    """For a user's subclass of a built-in component, which one it is."""
+    base = next(each for each in cls.__mro__ if each.__module__.startswith("atmotoy."))
+    return {} if base in (cls, Component) else {"extends": _class_name(base)}
+
+
 def describe_model(
     components: Sequence[Component], grid: Grid | None, timestep: str | None, integrator: str | None
 ) -> dict[str, Any]:
@@ -40,6 +47,7 @@ def describe_model(
     model = {
         "components": [
             {"class": _class_name(type(component)), "name": component.name, "parameters": component._parameters()}
+            | _ancestry(type(component))
             for component in components
         ],
         "grid": grid and {"class": _class_name(type(grid)), "parameters": grid._written()},
@@ -66,6 +74,24 @@ def check_format(dataset: xr.Dataset) -> None:
 def state_names(dataset: xr.Dataset) -> list[str]:
     """The state variables of the model that made a run."""
     return str(dataset.attrs.get(STATE, "")).split()
+
+
+def swept_values(dataset: xr.Dataset) -> dict[str, Any]:
+    """For one case of a sweep, the values by which its model differs from the one recorded."""
+    try:
+        values = json.loads(dataset.attrs.get(SWEPT, "{}"))
+        chosen = {}
+        for key, (labels, written) in values.items():
+            if key not in dataset.coords or dataset[key].size != 1:
+                raise ModelError(f"This is a sweep over {shown(key)}. Select one value of it, with .sel or .isel.")
+            chosen[key] = written[labels.index(dataset[key].item())]
+        return chosen
+    except ModelError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        raise ModelError(
+            f"The attribute {SWEPT!r} does not fit the Dataset's coordinates. Were they changed?"
+        ) from None
 
 
 def read_model(dataset: xr.Dataset, classes: Iterable[type[Component]]) -> tuple[list[Component], dict[str, Any]]:

@@ -12,9 +12,10 @@ import sys
 import sysconfig
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cached_property, lru_cache
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from itertools import pairwise
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ class Usage:
     globals: frozenset[str]
     attributes: frozenset[str]
     branches: bool
+    rebound: frozenset[str]
+    """Local names that are assigned to, other than by ``+=`` and its kind."""
 
 
 @lru_cache(maxsize=4096)
@@ -47,12 +50,34 @@ def usage(code: CodeType) -> Usage:
         names.union(*(each.globals for each in inner)),
         attributes.union(*(each.attributes for each in inner)),
         any("JUMP" in step.opname for step in steps) or any(each.branches for each in inner),
+        frozenset(
+            step.argval
+            for before, step in pairwise(steps)
+            if step.opname == "STORE_FAST" and not (before.opname == "BINARY_OP" and before.argrepr.endswith("="))
+        ),
     )
 
 
 def package_of(thing: Any) -> str:
     name = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
     return str(name).partition(".")[0]
+
+
+class Namespace(ModuleType):
+    """The translated part of a module, or of a group of constants."""
+
+
+def _grouped_constants(group: Any, used: frozenset[str]) -> dict[str, Any]:
+    """The numbers in a bare class, a dataclass or a SimpleNamespace, if nothing else of it is used."""
+    if isinstance(group, type):
+        plain = group.__bases__ == (object,) and package_of(group) not in _LIBRARIES and "__init__" not in vars(group)
+    else:
+        plain = is_dataclass(group) or isinstance(group, SimpleNamespace)
+    values = {name: getattr(group, name) for name in dir(group) if not name.startswith("__")} if plain else {}
+    numbers = {
+        name: each for name, each in values.items() if isinstance(each, int | float | np.ndarray) or is_quantity(each)
+    }
+    return {} if used & (values.keys() - numbers.keys()) else numbers
 
 
 class Translatable:
@@ -98,18 +123,23 @@ class Translator:
             magnitude, unit = split_quantity(value)
             if np.ndim(magnitude):
                 return self.quantity(unit.convert(np.asarray(magnitude, float), unit.base), unit.base)
-            return self.quantity(
-                measure(value, None, "A constant").si if np.isfinite(magnitude) else magnitude, unit.base
-            )
+            if not np.isfinite(magnitude):
+                return self.quantity(magnitude, unit.base)
+            constant = measure(value, None, "A constant")
+            return self.quantity(constant.si, constant.dimension)
         if package_of(type(value)) == "numba" and hasattr(value, "py_func"):
             value = value.py_func  # its compiled form has frozen the constants of some earlier day
         if isinstance(value, FunctionType) and not self._is_library(value):
             return self.function(value)
         if isinstance(value, ModuleType) and not self._is_library(value):
-            copy = ModuleType(value.__name__)
+            copy = Namespace(value.__name__)
             for name in attributes:
                 if hasattr(value, name):
                     setattr(copy, name, self.value(getattr(value, name), attributes - {name}))
+            return copy
+        if constants := _grouped_constants(value, attributes):
+            copy = Namespace("constants")
+            vars(copy).update({name: self.value(constant) for name, constant in constants.items()})
             return copy
         if type(value) in (list, dict) or isinstance(value, tuple):
             return self._collection(value, attributes)

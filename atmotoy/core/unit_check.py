@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
@@ -15,11 +16,13 @@ from atmotoy.core.component import Component
 from atmotoy.core.errors import ModelError
 from atmotoy.core.grid import Axes, coordinates, shape_of, shrunk
 from atmotoy.core.inputs import FIXED, Input, fixed_value
+from atmotoy.core.parameter import Parameter
 from atmotoy.core.translation import Translator
 from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, registry, shown, split_quantity
 
 # A method is tried with departures of these sizes from the start values, to reach each side of its branches.
 _DEPARTURES = (1.0, -1.0, 1e-3, -1e-3, 30.0, -30.0, 1e3, -1e3, 1e6, 1e-7)
+_MOST_TRIALS = 3000
 _TRIAL_CELLS = 6
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _CONSTANTS_HINT = 'A constant with a dimension must be a Parameter, or an at.units.quantity("...") outside the method.'
@@ -27,21 +30,29 @@ _CONSTANTS_HINT = 'A constant with a dimension must be a Parameter, or an at.uni
 
 @cache
 def _probe_type() -> type:
-    """A Quantity whose zero suits any unit, as the 0 that ``max(q, 0)`` can return must."""
-    base = registry().Quantity
+    """The Quantity of the package's own registry, taught that a zero suits any unit, as that of ``max(q, 0)`` must."""
+    quantity: Any = registry().Quantity
 
-    def lenient(name: str) -> Callable[[Any, Any], Any]:
+    def lenient(strict: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         def operate(left: Any, right: Any) -> Any:
             if is_quantity(right) and _is_zero(right):
                 right = right.magnitude
             elif _is_zero(left):
-                left = type(left)(left.magnitude, right.units if is_quantity(right) else "")
-            return getattr(base, name)(left, right)
+                left = quantity(left.magnitude, right.units if is_quantity(right) else "")
+            return strict(left, right)
 
         return operate
 
-    names = ("add", "radd", "iadd", "sub", "rsub", "isub", "lt", "le", "gt", "ge")
-    return type("Quantity", (base,), {f"__{name}__": lenient(f"__{name}__") for name in names})
+    def assign(array: Any, key: Any, value: Any, strict: Any = quantity.__setitem__) -> None:
+        if np.any(getattr(value, "magnitude", value)):
+            strict(array, key, value)
+        else:
+            array.magnitude[key] = 0
+
+    for name in ("add", "radd", "iadd", "sub", "rsub", "isub", "lt", "le", "gt", "ge"):
+        setattr(quantity, f"__{name}__", lenient(getattr(quantity, f"__{name}__")))
+    quantity.__setitem__ = assign
+    return quantity  # type: ignore[no-any-return]
 
 
 def _is_zero(value: Any) -> bool:
@@ -109,8 +120,8 @@ class _Trials:
         # A whole-array method may index a cell that the small grid lacks.
         for axes in dict.fromkeys([few, self.assembly.axes] if self.method.kind in WHOLE else [few]):
             zeros = []
-            passed = False
-            for trial, departure in enumerate(_DEPARTURES):
+            passed = reached = False
+            for trial, departure in self._departures(lambda: passed and not reached):  # noqa: B023
                 try:
                     result = self._attempt(axes, trial, departure)
                 except _OutOfRange as error:
@@ -119,7 +130,7 @@ class _Trials:
                 if is_quantity(result) and _is_zero(result) and not self._fits(result):
                     zeros.append(result)  # right only if another trial shows it to come from a bare 0
                     continue
-                passed = True
+                passed, reached = True, reached or result is None or is_quantity(result) or result != 0
                 if not self.translator.branches:
                     break
             if passed:
@@ -128,20 +139,33 @@ class _Trials:
                 raise self._wrong_units(zeros[0])
         raise self._failed(failure) from failure
 
-    def _attempt(self, axes: Axes, trial: int, departure: float) -> Any:
-        def values() -> dict[str, Any]:
-            inputs = enumerate(self.method.inputs.items())
-            return {
-                name: self._made_up(wanted, axes, departure, trial * 7 + place * (trial + 1))
-                for place, (name, wanted) in inputs
-            }
+    def _departures(self, only_zeros: Callable[[], bool]) -> Iterator[tuple[int, float]]:
+        """The usual trials. If they all gave a bare 0, as a forcing local in time or space may, one that does not."""
+        yield from enumerate(_DEPARTURES)
+        if self.method.kind == "requirement" or not only_zeros():
+            return
+        for trial in range(len(_DEPARTURES), _MOST_TRIALS):
+            departure = (-1) ** trial * 10 ** (10 * (trial * math.sqrt(2) % 1) - 4)
+            with suppress(Exception):
+                if self.with_floats(**self._inputs((), trial, departure)) == 0:
+                    continue
+            yield trial, departure
+            return
 
+    def _inputs(self, axes: Axes, trial: int, departure: float) -> dict[str, Any]:
+        return {
+            name: self._made_up(wanted, axes, departure, trial * 7 + place * (trial + 1))
+            for place, (name, wanted) in enumerate(self.method.inputs.items())
+        }
+
+    def _attempt(self, axes: Axes, trial: int, departure: float) -> Any:
         quantities = {
-            name: self.translator.quantity(value, self.method.inputs[name].unit) for name, value in values().items()
+            name: self.translator.quantity(value, self.method.inputs[name].unit)
+            for name, value in self._inputs(axes, trial, departure).items()
         }
         result = self._call_with_units(quantities)
         self._check_result(result)
-        floats = values()
+        floats = self._inputs(axes, trial, departure)
         try:
             plain = self.with_floats(**floats)
         except Exception as error:
@@ -252,7 +276,11 @@ class _Trials:
         target, got, expected = self.method.targets[0], _unit_of(result), self._expected()
         meaning = f"the units of {target!r}" + (" per second" if self.method.kind == "tendency" else "")
         component = self.method.component
-        free = [key for key, setting in component._settings.items() if getattr(setting, "units", "") is None]
+        free = [
+            key
+            for key, setting in component._settings.items()
+            if isinstance(setting, Parameter) and setting.units is None
+        ]
         if len(free := [key for key in free if key in self.translator.attributes]) == 1:
             given = component._values[free[0]]
             reads = ", ".join(f"{each.variable or name} in {each.unit}" for name, each in self.method.inputs.items())

@@ -10,13 +10,15 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from atmotoy.core.assembly import WHOLE, Assembly, Integrator, Method, Variable
-from atmotoy.core.component import Component
+from atmotoy.core.component import Component, required_arguments
 from atmotoy.core.declarations import Field, Kind, State
 from atmotoy.core.errors import ModelError, listed, unknown
-from atmotoy.core.grid import Axes, Column, Line
+from atmotoy.core.grid import Axes, Column, Line, Plane
 from atmotoy.core.inputs import FIXED, RANDOM, RESERVED, STENCILS, Form, Input, available_inputs
+from atmotoy.core.settings import Link
 from atmotoy.core.shapes import settle_shapes
 from atmotoy.core.steady import steady_order
+from atmotoy.core.translation import usage
 from atmotoy.units import Unit, UnitError, did_you_mean, measure, parse_unit
 
 _READABLE: dict[Kind, set[Form]] = {
@@ -74,6 +76,8 @@ def _owned_variables(components: Sequence[Component], axes: Axes) -> dict[str, V
                 'Mark a method, as in @at.tendency("name_of_variable").'
             )
         for name, declaration in declarations.items():
+            if isinstance(declaration, State) and declaration.along not in (None, *(axis.name for axis in axes)):
+                continue
             if name in variables:
                 raise ModelError(
                     f"{name!r} has two owners, {variables[name].owner.name} and {component.name}. "
@@ -97,7 +101,7 @@ def _variable(name: str, owner: Component, declaration: State | Field, axes: Axe
     what = f"The initial value of {owner.name}.{name}"
     start = measure(0 if declaration.initial is None else declaration.initial, None, what)
     if not (start.bare and start.si == 0):
-        start = measure(declaration.initial, unit, what)
+        start = measure(declaration.initial, str(declaration.units), what)
     return replace(variable, role=declaration.role, start=start.si, follows_shape=declaration.scalar is None)
 
 
@@ -108,6 +112,17 @@ def _methods(
     for key, linked in aliases.items():
         if linked is not None and linked not in variables:
             raise ModelError(unknown(f"{component.name}.{key} names no variable of the model:", linked, variables))
+        needed = getattr(component._settings.get(key), "units", None)
+        if (
+            linked
+            and isinstance(component._settings.get(key), Link)
+            and needed
+            and not parse_unit(needed).matches(variables[linked].unit)
+        ):
+            raise UnitError(
+                f"{component.name}.{key} must name a variable in {needed}, and {linked!r} is "
+                f"{variables[linked].unit.kind}. Declare it with units={needed!r}."
+            )
     inputs = {name: wanted for name, wanted in inputs.items() if name not in aliases}
     own = available_inputs({key: variables[linked].unit for key, linked in aliases.items() if linked}, axes)
     inputs |= {
@@ -117,9 +132,9 @@ def _methods(
         targets = (
             (name,) if purpose.kind == "diagnostic" else tuple(aliases.get(each) or each for each in purpose.targets)
         )
-        if purpose.optional and targets[0] not in variables:
-            continue
         method = Method(component, name, getattr(type(component), name), purpose, targets, {})
+        if purpose.optional and (targets[0] not in variables or required_arguments(method.function) - inputs.keys()):
+            continue
         method.inputs.update(_arguments(method, variables, inputs))
         _check_targets(method, variables)
         yield method
@@ -150,7 +165,11 @@ def _missing_input(method: Method, name: str, variables: dict[str, Variable], in
     problem = f"{method.title} reads {name!r}"
     if name in method.component._settings:
         return f"{problem}, which is its own parameter. Drop the argument and write self.{name}."
-    for grid in (Line(length="3 m", spacing="1 m"), Column(top="3 m", spacing="1 m")):
+    for grid in (
+        Line(length="3 m", spacing="1 m"),
+        Plane(length="3 m", spacing="1 m"),
+        Column(top="3 m", spacing="1 m"),
+    ):
         if name in available_inputs(dict.fromkeys(variables, Unit()), grid._axes):
             return f"{problem}, which needs a grid such as grid=at.{type(grid).__name__}(...). Give the model one."
     return (
@@ -175,6 +194,11 @@ def _check_targets(method: Method, variables: dict[str, Variable]) -> None:
                 )
             if not any(each.form == "value" and each.variable == target for each in method.inputs.values()):
                 raise ModelError(f"{method.title} writes {target!r} in place, so it must take it as an argument.")
+            for name in usage(method.function.__code__).rebound & method.inputs.keys():
+                if method.inputs[name].variable == target and method.inputs[name].form == "value":
+                    raise ModelError(
+                        f"{method.title} has '{name} = ...', which writes nothing. Write '{name}[:] = ...'."
+                    )
 
 
 def _writers(methods: list[Method], variables: dict[str, Variable]) -> dict[str, Method]:

@@ -9,7 +9,7 @@ from atmotoy.components import (
     LargeScaleForcing,
     TriggeredConvection,
 )
-from atmotoy.core.grid import Line
+from atmotoy.core.grid import Line, Plane
 from atmotoy.core.model import Model
 
 
@@ -35,4 +35,27 @@ def self_aggregation() -> Model:
         ],
         grid=Line(length="8000 km", spacing="5 km"),
         timestep="1 min",
+    )
+
+
+def self_aggregation_2d() -> Model:
+    """The same physics on a plane of 200 × 200 cells, where it forms lasting clusters within 30 days.
+
+    The paper has no such run, so all the values are tuned. Add `Coriolis` for rotation.
+
+    Examples
+    --------
+    >>> self_aggregation_2d().run("1 h").u.dims
+    ('time', 'y', 'x')
+    """
+    return Model(
+        [
+            Dynamics(wave_speed="20 m/s"),
+            TriggeredConvection(radius="20 km", duration="0.6 h"),
+            LargeScaleForcing(storm_density="4e-14 /m^2/s"),
+            Damping(timescale="0.5 day"),
+            Diffusion(diffusivity="5e4 m^2/s"),
+        ],
+        grid=Plane(length="2000 km", spacing="10 km"),
+        timestep="2 min",
     )

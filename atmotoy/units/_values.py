@@ -132,9 +132,16 @@ def measure(value: object, expected: str | Unit | None, what: str, *, example: s
             raise UnitError("The number is out of range.")
     except (UnitError, OverflowError) as error:
         raise _refusal(what, wanted, example, value, error) from None
+    text, degree = " ".join(text.split()), parse_unit("degree")
+    if written is None and number and wanted is not None and wanted.factor != 1 and not wanted.dimension:
+        raise _refusal(what, wanted, f"{text} {wanted}", value, f"A bare number could be in {wanted} or a fraction.")
+    if unit.offset and isinstance(expected, str) and expected.startswith("delta_"):
+        return measure(f"{_number_text(number)} {unit.difference}", wanted, what)
+    if unit.matches(degree) and (wanted is None or not wanted.dimension or wanted.matches(degree)):
+        return Measure(math.radians(exact), Unit(), float(number), unit, text, False)  # an angle in SI is in radians
     if wanted is not None and not unit.matches(wanted):
         raise _refusal(what, wanted, example, value, "A bare number needs its unit." if written is None else "")
-    return Measure(float(exact), unit.base, float(number), unit, " ".join(text.split()), written is None)
+    return Measure(float(exact), unit.base, float(number), unit, text, written is None)
 
 
 def array_in_si(value: Any, expected: Unit, what: str) -> NDArray[np.float64]:

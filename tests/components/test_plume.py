@@ -249,3 +249,28 @@ def test_a_cooling_that_reads_what_the_plume_has_yet_to_find_is_refused():
 
     with pytest.raises(at.ModelError, match="does not know while it solves"):
         plume() + Cloudy()
+
+
+class Layers(at.Component):
+    rate = at.Parameter("K/s", default="1.5 K/day")
+    middle = at.Parameter("m")
+    depth = at.Parameter("m", default="13 km")
+
+    @at.tendency("temperature")
+    def cool(self, z):
+        return -self.rate * (1 if z < self.middle else 0.5 if z < self.depth else 0)
+
+
+def test_a_jump_in_the_cooling_is_found_wherever_it_is():
+    for middle in np.arange(2, 12.5, 0.25):
+        ds = plume().replace({"radiative_cooling": Layers(middle=f"{middle} km")}).solve()
+        base, step, top = CubicSpline(ds.z[:255], ds.pressure[:255])([0.5, middle, 13])
+        assert ds.precipitation == pytest.approx(CP * (base - step / 2 - top / 2) / G * 1.5 / 86400 / LV, rel=1e-4)
+
+
+def test_a_noisy_profile_of_entrainment_is_solved():
+    z = xr.DataArray(np.arange(0, 15, 0.25), dims="z", attrs={"units": "km"})
+    for noise in np.random.default_rng(0).normal(size=(30, z.size)):
+        profile = xr.DataArray(0.6 * (1 + 0.02 * noise), {"z": z}, attrs={"units": "1/km"})
+        ds = at.presets.zero_buoyancy_plume(entrainment=profile).solve()
+        assert at.theory.betts_mass_flux(ds).sel(z=0.5) == pytest.approx(float(ds.base_mass_flux), rel=1e-3)

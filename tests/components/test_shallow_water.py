@@ -56,7 +56,7 @@ def one_storm(centre, radius, duration, spacing=5, timestep=60):
     model = on_line(at.Dynamics(), convection, spacing=spacing, timestep=timestep)
     phi = np.full(round(8000 / spacing), -10.0)
     phi[centre] = 1e-9
-    variables = [*model.variables, "storm_mass"]
+    variables = [*model.variables, "storm_drop"]
     return model.run("2 h", output_every=f"{timestep} s", initial={"phi": (phi, "m2 s-2")}, variables=variables)
 
 
@@ -70,7 +70,7 @@ def test_one_storm_is_equation_3_and_removes_the_mass_that_the_forcing_counts_on
     expected = -1e3 / (radius * 1e3 * duration) * life * shape
     np.testing.assert_allclose(ds.convective_heating[1:], expected, atol=1e-15)
     assert ds.storm_count.sum() == 1
-    assert ds.storm_mass[0] == pytest.approx(-expected.sum() * 5e3 * 60)
+    assert ds.storm_drop[0] == pytest.approx(-expected.sum() * 60)
     assert (ds.phi[0] - ds.phi[-1]).sum() * 5e3 == pytest.approx(-expected.sum() * 5e3 * 60, rel=1e-7)
 
 

@@ -250,3 +250,54 @@ def test_an_index_out_of_range_stops_a_compiled_run_and_keeps_the_output():
     with pytest.raises(IndexError) as caught:
         build(formula(look, at.whole_array("out"), out=at.Field("1"))).run("1 day", output_every="1 h")
     assert caught.value.dataset.sizes["time"] == 8
+
+
+class Constants:
+    DELAY = at.units.quantity("1 h")
+    DECADES = 2
+
+
+def test_integer_powers_grouped_constants_and_angles_compile_to_the_right_numbers():
+    def rate(self):
+        return (10**-Constants.DECADES + Constants.DECADES**70 / 2.0**70 + np.sin(self.angle)) / Constants.DELAY
+
+    component = formula(rate, at.tendency("q"), angle=at.Parameter("degree", default="30 degree"))
+    assert build(component, grid=None).run("1 h").q[-1] == pytest.approx(0.002 + 0.01 + 1 + 0.5)
+
+
+def test_a_declared_unit_settles_how_a_value_is_read():
+    warming = formula(lambda self: 0, change=at.Parameter("delta_degC", default="2 degC"))
+    assert warming.change == pint.Quantity(2, "K")
+    with pytest.raises(at.UnitError, match="such as '10 g kg-1'"):
+        formula(lambda self: 0, humidity=at.Parameter("g/kg", default=10))
+    with pytest.raises(at.UnitError, match="could be in percent or a fraction"):
+        build(formula(lambda self: 0, humidity=at.State("%", initial=80)))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda self, phi, time: phi if 120 * HOUR < time < 240 * HOUR else 0,
+        lambda self, phi, x, domain_length: phi if 0.4 < x / domain_length < 0.6 else 0,
+    ],
+)
+def test_a_forcing_that_is_local_in_time_or_space_has_its_units_checked(function):
+    with pytest.raises(at.UnitError, match="returns m2 s-2"):
+        build(formula(function))
+
+
+def test_a_whole_array_method_can_assign_numpy_results_and_zeros_but_not_rebind():
+    def shift(self, phi, out):
+        out[:] = np.maximum(np.roll(phi, 1), 0)
+        out[0] = 0
+
+    def rebind(self, phi, out):
+        out = np.roll(phi, 1)  # noqa: F841
+
+    def model(function):
+        return build(formula(function, at.whole_array("out"), out=at.Field("m2 s-2")))
+
+    ds = model(shift).run("1 min", initial={"phi": (BUMP, "m2 s-2")}, compile=False)
+    np.testing.assert_array_equal(ds.out[0], [0, *BUMP[:-1]])
+    with pytest.raises(at.ModelError, match=r"Write 'out\[:\] = "):
+        model(rebind)

@@ -81,7 +81,7 @@ def test_both_views_show_parameters_as_given_with_inputs_outputs_and_source(mode
             "triggered_convection",
             "duration = 0.6 h",
             "5e3 m^2/s",
-            "storm_mass",
+            "storm_drop",
             "d(phi)/dt",
             "Yang (2021), Eq. 3",
         ):
@@ -124,7 +124,7 @@ def test_a_users_text_stays_text(model):
         (
             lambda m: m.without("triggered_convection"),
             ValueError,
-            "large_scale_forcing.* reads 'storm_mass', which no comp",
+            "large_scale_forcing.* reads 'storm_drop', which no comp",
         ),
         (lambda m: m.replace({"grid": None}), ValueError, "needs a grid"),
         (lambda m: at.Model(m.components, grid=m.grid), ValueError, "needs a time step"),

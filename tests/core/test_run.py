@@ -170,13 +170,13 @@ def test_a_blow_up_says_where_when_and_why_and_keeps_the_output():
 
 def test_an_interrupt_stops_a_compiled_run_and_keeps_output_to_carry_on_from(model, monkeypatch):
     timer = threading.Timer(0.05, _thread.interrupt_main)
-    original = at.core.run.progress_bar
+    original = at.core.model.progress_bar
 
     def start_timer(*arguments):
         timer.start()
         return original(*arguments)
 
-    monkeypatch.setattr(at.core.run, "progress_bar", start_timer)
+    monkeypatch.setattr(at.core.model, "progress_bar", start_timer)
     with pytest.raises(at.RunInterrupted, match="interrupted at day") as caught:
         model.run("20000 day", output_every="1 day", variables=["storm_count"])
     monkeypatch.undo()

@@ -10,6 +10,8 @@ from atmotoy.core.errors import NoSolutionError
 _TOLERANCE = 3e-9  # of one step, relative
 _SHOT_TOLERANCE = 5e-8  # of the water left at the top, relative to that at the start
 _DEFICIT_WEIGHT = 0.1  # its error does not build up, as the others' do
+_CLEAN_SHOTS, _NOISY_TOLERANCE = 8, 2e-6  # jumps in the cooling make the water left over noisy
+_JUMP_WEIGHT = 0.02
 _ORDER = 5
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 30.0, 500.0, 1e-8  # m
 _MOST_STEPS, _MOST_SHOTS = 50_000, 60
@@ -43,20 +45,30 @@ def level_at(plume: Any, heating: Any, point: Point, scale: float) -> Level:
     return level(plume, heating, point.z, point.temperature, point.pressure, deficit, flux)
 
 
-def _euler(plume: Any, heating: Any, point: Point, first: Level, scale: float, height: float, parts: int) -> Point:
-    """Euler steps that are implicit in the deficit, which weak evaporation and the top make stiff."""
+def _euler(
+    plume: Any, heating: Any, point: Point, first: Level, scale: float, height: float, parts: int
+) -> tuple[Point, float]:
+    """Euler steps that are implicit in the deficit, which weak evaporation and the top make stiff.
+
+    It also gives the highest difference of the water's slope over the steps, times their length. That is tiny unless
+    the cooling jumps, which extrapolation alone can miss.
+    """
     dz, here, change = height / parts, first, 0.0
     z, temperature, pressure, deficit, flux, condensed = point
-    for _ in range(parts):
+    binomial, difference = 1.0, first.water_flux_slope
+    for part in range(parts):
         # `here` was evaluated before the deficit's last change, in which Γ and γ are linear.
         gamma = here.gamma + here.gamma_growth * change
         condensed += dz * flux * (gamma / max(deficit, _LEAST_DEFICIT) - here.entrainment)  # Eq. B14
         temperature += dz * (here.temperature_slope - here.lapse_growth * change)
-        z, pressure, flux = z + dz, pressure + dz * here.pressure_slope, flux + dz * here.water_flux_slope
-        here = level_at(plume, heating, Point(z, temperature, pressure, deficit, flux, condensed), scale)
+        z, pressure, drained = z + dz, pressure + dz * here.pressure_slope, dz * here.water_flux_slope
+        here = level_at(plume, heating, Point(z, temperature, pressure, deficit, flux + drained, condensed), scale)
+        flux += (drained + dz * here.water_flux_slope) / 2
+        binomial *= (part - parts) / (part + 1)
+        difference += binomial * here.water_flux_slope
         change = dz * here.deficit_slope / (1 + dz * max(here.stiffness, 0.0))
         deficit += change
-    return Point(z, temperature, pressure, deficit, flux, condensed)
+    return Point(z, temperature, pressure, deficit, flux, condensed), abs(difference * dz)
 
 
 def step(plume: Any, heating: Any, start: Point, first: Level, scale: float, height: float) -> tuple[Point, float]:
@@ -64,7 +76,7 @@ def step(plume: Any, heating: Any, start: Point, first: Level, scale: float, hei
     origin = Point(start.z + height, start[1], start[2], start[3], start[4], start[5])
     best = rough = origin
     for parts in range(1, _ORDER + 1):
-        change = _euler(plume, heating, start, first, scale, height, parts)
+        change, jump = _euler(plume, heating, start, first, scale, height, parts)
         weight = rough_weight = 1.0  # of Lagrange's polynomial in the step's length, with and without the first
         for other in range(1, _ORDER + 1):
             if other != parts:
@@ -79,6 +91,7 @@ def step(plume: Any, heating: Any, start: Point, first: Level, scale: float, hei
         abs(best.pressure - rough.pressure) / start.pressure,
         abs(best.deficit - rough.deficit) / max(start.deficit, _LEAST_DEFICIT) * weight,
         abs(best.water_flux - rough.water_flux) / scale,
+        _JUMP_WEIGHT * jump / scale,
     )
     return best, error / _TOLERANCE
 
@@ -113,10 +126,15 @@ def climb(plume: Any, heating: Any, start: Point, slack: float, negligible: floa
         if point.temperature < _COLDEST:
             raise NoSolutionError(
                 "The plume has no top: up to {:.3g} km, where the air is at 100 K, the cooling never both begins and "
-                "ends. Cooling is a negative tendency of temperature, and must fall to zero somewhere aloft.",
+                "ends. Cooling is a negative tendency of temperature, and must be exactly zero above some height. Cut "
+                "off one that only nears or touches zero, as in 'return 0 if z > self.depth else ...'.",
                 point.z / 1e3,
             )
         height = min(height, _LONGEST_STEP * slack**0.1, (ceiling - point.z) / 2)
+        for knot in plume.entrainment[0]:
+            if point.z + NEAR < knot < point.z + height:
+                height = knot - point.z
+                break
         if point.water_flux > LEG * scale and here.cooling > 0:
             height = min(height, -0.5 * point.water_flux / here.water_flux_slope)
         end, error = step(plume, heating, point, here, scale, height)
@@ -146,7 +164,8 @@ def shoot(plume: Any, heating: Any, start: Point, slack: float, slope: float) ->
     for shot in range(_MOST_SHOTS):
         path = climb(plume, heating, with_flux(start, guess), slack, slack * _TOLERANCE)
         left, unlocated = path[-1].water_flux, -2 * NEAR * level_at(plume, heating, path[-1], guess).water_flux_slope
-        if abs(left) <= slack * _SHOT_TOLERANCE * guess + unlocated:
+        tolerance = slack * _SHOT_TOLERANCE if shot < _CLEAN_SHOTS else max(slack * _SHOT_TOLERANCE, _NOISY_TOLERANCE)
+        if abs(left) <= tolerance * guess + unlocated:
             return path, slope
         low, high = (low, guess) if left > 0 else (guess, high)
         slope = (left - last_left) / (guess - last_guess) if shot else slope

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from atmotoy.core.assembly import Method
-from atmotoy.core.engine.loop import make_loop
+from atmotoy.core.engine.loop import make_loop, record
 from atmotoy.core.engine.program import Program
 from atmotoy.core.engine.source import chain
-from atmotoy.core.errors import CompilationWarning
+from atmotoy.core.engine.threads import divided
+from atmotoy.core.errors import CompilationWarning, warn
 from atmotoy.core.translation import Translator
 
 
-def _joined(program: Program, functions: list[Any]) -> Callable[..., None]:
+def _joined(program: Program, functions: list[Any], record: Callable[..., None] = record) -> Callable[..., None]:
     """The time loop over these stages or, for a steady model, one stage that calls them all."""
     if program.assembly.steady:
         return chain(functions)
     pairs = list(zip(program.stages, functions, strict=True))
-    return make_loop(*(chain([function for stage, function in pairs if stage.once == once]) for once in (True, False)))
+    prepare, evaluate = (chain([each for stage, each in pairs if stage.once == once]) for once in (True, False))
+    return make_loop(prepare, evaluate, record)
 
 
-def build(program: Program, *, compile: bool) -> tuple[Program, Callable[..., None]]:
+def build(program: Program, *, compile: bool, threads: int = 1) -> tuple[Program, Callable[..., None]]:
     """The program's entry point. If some methods cannot be compiled, that of a program in which they stand apart."""
     python = Translator()
     if compile:
@@ -31,11 +33,31 @@ def build(program: Program, *, compile: bool) -> tuple[Program, Callable[..., No
         compile = compiler.is_enabled()
     if not compile:
         return program, _joined(program, [python.function(stage.function) for stage in program.stages])
+
+    sources = [stage.function for stage in program.stages]
     try:
-        whole = _joined(program, [stage.function for stage in program.stages])
-        return program, compiler.compiled(whole, compiler.STAGE if program.assembly.steady else compiler.LOOP)
+        if threads == 1:
+            signature = compiler.STAGE if program.assembly.steady else compiler.LOOP
+            return program, compiler.compiled(_joined(program, sources), signature)
+        for source in sources:
+            compiler.compiled(source, compiler.STAGE)
     except compiler.CannotCompile:
-        pass
+        program = program.isolating(_uncompilable(program))
+
+    pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end when the loop is dropped
+    functions = []
+    for stage in program.stages:
+        try:
+            function = compiler.compiled(stage.function, compiler.STAGE)
+            functions.append(divided(function, pool, threads) if stage.divisible and threads > 1 else function)
+        except compiler.CannotCompile:
+            functions.append(python.function(stage.function))
+    return program, _joined(program, functions, compiler.compiled(record, compiler.RECORD))
+
+
+def _uncompilable(program: Program) -> list[Method]:
+    """Try each method on its own, and warn of those that fail."""
+    from atmotoy.core.engine import compiler
 
     reasons: dict[Method, str] = {}
     for stage in sorted(program.isolating(program.assembly.methods).stages, key=lambda stage: len(stage.methods)):
@@ -44,18 +66,10 @@ def build(program: Program, *, compile: bool) -> tuple[Program, Callable[..., No
                 compiler.compiled(stage.function, compiler.STAGE)
         except compiler.CannotCompile as error:
             reasons[stage.methods[-1]] = str(error)
-    program = program.isolating(reasons)
-    functions = []
-    for stage in program.stages:
-        try:
-            functions.append(compiler.compiled(stage.function, compiler.STAGE))
-        except compiler.CannotCompile:
-            functions.append(python.function(stage.function))
     failures = "; ".join(f"{method.title}: {reason}" for method, reason in reasons.items()) or "the model as a whole."
-    warnings.warn(
+    warn(
         f"numba cannot compile {failures}\nIt runs as ordinary Python, which may be hundreds of times slower. "
         "Arithmetic, branches, loops, math and most of NumPy do compile.",
         CompilationWarning,
-        stacklevel=4,
     )
-    return program, _joined(program, functions)
+    return list(reasons)

@@ -5,10 +5,13 @@ from __future__ import annotations
 import hashlib
 import os
 import tempfile
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 _MOST_FILES = 500
+_LONGEST_WAIT = 60.0  # seconds; the other process may be stopped
 _SUFFIX = ".loop"
 
 
@@ -22,6 +25,25 @@ def _folder() -> Path:
 
 def _seal(key: str, content: bytes) -> bytes:
     return hashlib.sha256(key.encode() + content).digest()
+
+
+@contextmanager
+def turn(key: str) -> Iterator[None]:
+    """Wait while another process compiles the same thing."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError, RuntimeError):
+            import fcntl
+
+            _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+            lock = stack.enter_context(open(path := _folder() / f"{key}.lock", "w"))
+            stack.callback(path.unlink, missing_ok=True)
+            deadline = time.monotonic() + _LONGEST_WAIT
+            while time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.05)
+        yield
 
 
 def load(key: str) -> bytes | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+import operator
 import os
 import pickle
 import re
@@ -20,10 +21,12 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import serialize
+from numba.core import ir, serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.ir_utils import find_const, guard
 from numba.core.registry import cpu_target
+from numba.core.rewrites import Rewrite, register_rewrite
 
 from atmotoy.core.engine import cache, kernels, loop
 from atmotoy.core.engine.bundles import Bundle
@@ -32,7 +35,8 @@ from atmotoy.core.translation import Translator, usage
 
 types: Any = numba.types
 _FLOATS, _INTEGERS, _ROWS = types.float64[::1], types.int64[::1], types.int64[:, ::1]
-STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64, types.int64)
+STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64, types.int64, types.int64, types.int64)
+RECORD = (_FLOATS, _INTEGERS, _ROWS, _FLOATS, types.int64, types.int64, types.boolean)
 LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], types.int64)
 
 # No fastmath: it would hide NaN, and let the bits depend on which outputs are asked for.
@@ -55,8 +59,11 @@ def compiled(function: Any, signature: tuple[Any, ...]) -> Callable[..., None]:
     key = hashlib.sha256(f"{fingerprint.digest} {_environment()}".encode()).hexdigest()[:40]
     with global_compiler_lock:
         if key not in _COMPILED:
-            stored = _load(key) if fingerprint.portable else None
-            _COMPILED[key] = stored or _compile(function, signature, key, fingerprint.portable)
+            result = _load(key)
+            if result is None:
+                with cache.turn(key):
+                    result = _load(key) or _compile(function, signature, key, fingerprint.portable)
+            _COMPILED[key] = result
     if isinstance(_COMPILED[key], str):
         raise CannotCompile(_COMPILED[key])
     entry_point: Callable[..., None] = _COMPILED[key].entry_point
@@ -105,7 +112,7 @@ class _ToMachineCode(Translator):
         self._bundles: dict[Bundle, type] = {}
 
     def finish(self, copy: FunctionType) -> Any:
-        generated = copy.__module__.startswith(__package__ or "")
+        generated = str(copy.__module__).startswith(__package__ or "")
         # The linker merges functions of one name, even from different models, and loading imports their module.
         copy.__qualname__ = f"{copy.__name__}_{self._key}_{next(self._numbers)}"
         copy.__module__ = copy.__globals__["__name__"] = __name__
@@ -132,6 +139,33 @@ class _ToMachineCode(Translator):
             for name in value.methods:
                 _teach_method(name)
         return self._bundles[value]
+
+
+@register_rewrite("before-inference")
+class _RealPowers(Rewrite):  # type: ignore[misc]
+    """Take powers of integers in floating point. numba would make 10**-n zero, and let 10**n overflow."""
+
+    def match(self, function: Any, block: Any, *inferred: Any) -> bool:
+        self._block, self._powers = block, []
+        if function.func_id.modname == __name__:
+            for statement in block.find_insts(ir.Assign):
+                value = statement.value
+                if getattr(value, "op", "") in ("binop", "inplace_binop") and value.fn in (operator.pow, operator.ipow):
+                    exponent = guard(find_const, function, value.rhs)
+                    if exponent not in (0, 1, 2, 3) and not value.lhs.name.startswith("$real"):
+                        self._powers.append(statement)
+        return bool(self._powers)
+
+    def apply(self) -> Any:
+        block = self._block
+        for statement in self._powers:
+            place = statement.loc
+            one, real = block.scope.redefine("$one", place), block.scope.redefine("$real", place)
+            product = ir.Expr.binop(operator.mul, statement.value.lhs, one, place)
+            at = next(number for number, each in enumerate(block.body) if each is statement)
+            block.body[at:at] = [ir.Assign(ir.Const(1.0, place), one, place), ir.Assign(product, real, place)]
+            statement.value.lhs = real
+        return block
 
 
 def _forwarding(method: Any) -> Any:

@@ -162,10 +162,15 @@ class Draft:
             return beside(wanted.axis, wanted.shift)
         if wanted.form == "gradient":
             return f"({beside(wanted.axis, 1)} - {beside(wanted.axis, -1)}) * {scale(wanted.axis, 0.5, 1)}"
+        if wanted.form == "cross":
+            corners = [
+                self.value(variable, f"{y}0 + {x}1 - cell") for y in ("after", "before") for x in ("after", "before")
+            ]
+            return "(({} - {}) - ({} - {}))".format(*corners) + f" * ({scale(0, 0.5, 1)} * {scale(1, 0.5, 1)})"
         centre = self.value(variable)
         return " + ".join(
             f"({beside(axis, 1)} + {beside(axis, -1)} - 2.0 * {centre}) * {scale(axis, 1, 2)}"
-            for axis in range(len(self._assembly.axes))
+            for axis in ([wanted.axis] if wanted.form == "curvature" else range(len(self._assembly.axes)))
         )
 
     def _tendency_function(self, solver: Method, state: Variable) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from atmotoy.core.engine.bundles import Bundle
-from atmotoy.core.translation import Translator, package_of, usage
+from atmotoy.core.translation import Namespace, Translator, package_of, usage
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, slice)
 _BUILT_IN: dict[FunctionType, Fingerprint] = {}
@@ -21,15 +21,18 @@ _KEPT_ALIVE: dict[int, Any] = {}
 class Fingerprint(Translator):
     """Follows a function's code, helpers and constants.
 
+    With `lasting`, it leaves out what differs between two sittings at the same work: libraries' versions, the contents
+    of lists, and objects that it cannot look into.
+
     Attributes
     ----------
     portable
         False if some object could only be told apart by its identity, which means nothing to another process.
     """
 
-    def __init__(self, thing: Any, *, whole: bool = False) -> None:
+    def __init__(self, thing: Any, *, whole: bool = False, lasting: bool = False) -> None:
         super().__init__()
-        self._whole = whole
+        self._whole, self._lasting = whole, lasting
         self.portable = True
         self._numbered: dict[FunctionType, int] = {}
         self._made: set[Any] = set()
@@ -73,19 +76,21 @@ class Fingerprint(Translator):
             return repr(value)
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+        if self._lasting and isinstance(value, list):
+            return "list"
         if isinstance(value, tuple | list):
             items = [self._describe(item, attributes) for item in value]
             return type(value).__name__, getattr(value, "_fields", None), items
         if isinstance(value, dict):
-            return "dict", self._describe(list(value.items()), attributes)
+            return "dict", self._describe(tuple(value.items()), attributes)
         if isinstance(value, CodeType):
             return _describe_code(value)
         if isinstance(value, FunctionType) and value in self._made:
             return self._describe_function(value)
         if isinstance(value, ModuleType):
-            names_used = sorted(attributes & vars(value).keys())
+            names_used = sorted(vars(value) if isinstance(value, Namespace) else attributes & vars(value).keys())
             used = [(name, self._describe(vars(value)[name], attributes - {name})) for name in names_used]
-            return value.__name__, _version(value), used
+            return value.__name__, self._lasting or _version(value), used
         return self._describe_other(value)
 
     def _describe_function(self, function: FunctionType) -> Any:
@@ -98,13 +103,15 @@ class Fingerprint(Translator):
             function.__defaults__,
             function.__kwdefaults__,
             {name: scope[name] for name in sorted(used.globals & scope.keys())},
-            [cell.cell_contents for cell in function.__closure__ or () if cell != CellType()],
+            tuple(cell.cell_contents for cell in function.__closure__ or () if cell != CellType()),
         )
         return self._describe(parts, used.attributes)
 
     def _describe_other(self, value: Any) -> Any:
         """A library's function or class is known by its name and the library's version."""
         name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+        if self._lasting:
+            return name or type(value).__name__
         module = sys.modules.get("numpy" if isinstance(value, np.ufunc) else str(getattr(value, "__module__", "")))
         ours = isinstance(value, type) and package_of(value) == "atmotoy"
         if module and name and getattr(module, name, None) is value and (ours or self._is_library(module)):

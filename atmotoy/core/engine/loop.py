@@ -8,8 +8,9 @@ import numpy as np
 
 from atmotoy.core.engine.kernels import RK4_NODES, Floats, Integers, borrowed, copy, fill, index
 
-Stage = Callable[[Floats, Integers, int, float, int], None]
-"""Takes the memory, the table of where things are in it, the step's number, the time and the substep."""
+Stage = Callable[[Floats, Integers, int, float, int, int, int], None]
+"""Takes the memory, the table of where things are in it, the step's number, the time, the substep, and
+which of how many parts of the grid to do."""
 Advance = Callable[[Floats, Integers, Integers, Integers, Floats, "np.ndarray", int], None]
 
 CLOCK = np.dtype(
@@ -44,7 +45,7 @@ def record(
                 fill(memory, source, size)
 
 
-def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
+def make_loop(prepare: Stage, evaluate: Stage, record: Callable[..., None] = record) -> Advance:
     """The loop around a model's two stages: one for its constants, and one that computes a step."""
 
     def advance(
@@ -64,7 +65,7 @@ def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
         """
         memory, table, records, output = borrowed(memory), borrowed(table), borrowed(records), borrowed(output)
         clock = clocks[0]
-        prepare(memory, table, clock["first_step"], clock["origin"], 0)
+        prepare(memory, table, clock["first_step"], clock["origin"], 0, 0, 1)
         for step in range(clock["step"], clock["step"] + count):
             sample = clock["samples"]
             due = step == min(sample * clock["every"], clock["steps"])
@@ -73,7 +74,7 @@ def make_loop(prepare: Stage, evaluate: Stage) -> Advance:
             number = clock["first_step"] + step
             for substep in range(clock["substeps"]):
                 time = clock["origin"] + (number + RK4_NODES[substep]) * clock["timestep"]
-                evaluate(memory, table, number, time, substep)
+                evaluate(memory, table, number, time, substep, 0, 1)
                 if due and substep == 0:
                     record(memory, table, records, output, sample, 0, True)
                     clock["samples"] = sample + 1

@@ -53,5 +53,5 @@ class Tendencies:
         machine.load({**state, **{share.name: 0 for share in self.shares}})
         with np.errstate(all="ignore"):
             for stage in self._stages:
-                stage(machine.memory, machine.table, step, np.float64(time), 0)
+                stage(machine.memory, machine.table, step, np.float64(time), 0, 0, 1)
         return {share.name: machine.view(share.name).copy() for share in self.shares}

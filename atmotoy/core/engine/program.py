@@ -26,6 +26,8 @@ class Stage:
     function: FunctionType
     methods: list[Method]
     once: bool
+    divisible: bool
+    """Whether several threads can each take a part of it."""
 
 
 class Program:
@@ -174,17 +176,33 @@ class Program:
         ]
 
     def _loop(self, draft: Draft) -> list[str]:
-        """Visit every cell. The two ends of a row wrap around, and are kept out of the loop that is vectorized."""
+        """Visit the cells of one `part` of the rows. A row's two ends wrap around, so they are kept out of the loop
+        that is vectorized."""
+        last = len(self.assembly.axes) - 1
+        size = draft.hoist(self.layout.size(last))
+        rows = draft.hoist(self.layout.size(0)) if last else "1"
+        opening = f"for row in range({rows} * part // parts, {rows} * (part + 1) // parts):"
         if not draft.reads_neighbours:
-            return [f"for cell in range({self.layout.count()}):", *indented(draft.lines)]
-        size = draft.hoist(self.layout.size(0))
-        return [
-            f"for cell in range(1, {size} - 1):",
-            *indented(["before0, after0 = cell - 1, cell + 1", *draft.lines]),
+            return [
+                opening,
+                *indented([f"for cell in range(row * {size}, (row + 1) * {size}):", *indented(draft.lines)]),
+            ]
+        lines = ["before0, after0 = cell + down, cell + up", *draft.lines] if last else draft.lines
+        row = [
+            f"first, final = row * {size}, (row + 1) * {size} - 1",
+            f"down, up = ((row - 1) % {rows} - row) * {size}, ((row + 1) % {rows} - row) * {size}",
+            "for cell in range(first + 1, final):",
+            *indented([f"before{last}, after{last} = cell - 1, cell + 1", *lines]),
             "for end in range(2):",
-            *indented([f"cell = end * ({size} - 1)"]),
-            *indented([f"before0, after0 = ({size} - 2, 0) if end else ({size} - 1, 1)", *draft.lines]),
+            *indented(
+                [
+                    "cell = final if end else first",
+                    f"before{last}, after{last} = (final - 1, first) if end else (final, first + 1)",
+                    *lines,
+                ]
+            ),
         ]
+        return [opening, *indented(row)]
 
     def _add(self, draft: Draft, *, loop: bool, once: bool = False) -> None:
         for variable in draft.means:
@@ -192,4 +210,4 @@ class Program:
                 self._means.add(variable.name)
                 self._mean_stage(variable)
         body = self._loop(draft) if loop else draft.lines
-        self.stages.append(Stage(draft.function("stage", body), draft.methods, once))
+        self.stages.append(Stage(draft.function("stage", body), draft.methods, once, loop))

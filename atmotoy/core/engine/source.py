@@ -6,7 +6,7 @@ from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import Any
 
-ARGUMENTS = "memory, table, step, time, substep"
+ARGUMENTS = "memory, table, step, time, substep, part, parts"
 
 
 def indented(lines: list[str]) -> list[str]:
