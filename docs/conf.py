@@ -1,6 +1,7 @@
 """The Sphinx site. The gallery and the pages of the API reference are made at each build."""
 
 import inspect
+import re
 from pathlib import Path
 
 import atmotoy
@@ -32,7 +33,7 @@ sphinx_gallery_conf = {
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-napoleon_use_rtype = False
+napoleon_use_rtype = napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
 
 _FOR_WRITING = ("Component", "Parameter", "Profile", "Option", "Link", "State", "Field")
@@ -61,6 +62,7 @@ def _entry(name: str, value: object) -> str:
 def _write_reference() -> None:
     """One entry for every name in an ``__all__``, so that the reference cannot fall behind the package."""
     pages: dict[str, list[str]] = {}
+    seen = set()
     for module in (atmotoy, atmotoy.presets, atmotoy.experiments, atmotoy.theory, atmotoy.units, atmotoy.convdiag):
         for name in module.__all__:
             value = getattr(module, name)
@@ -69,7 +71,8 @@ def _write_reference() -> None:
             own = module is not atmotoy
             title = module.__name__ if own else _page_of(name, value)
             start = f".. {'automodule' if own else 'currentmodule'}:: {module.__name__}\n"
-            pages.setdefault(title, [start]).append(_entry(name, value))
+            pages.setdefault(title, [start]).append(_entry(name, value) + "   :no-index:\n" * (value in seen))
+            seen.add(value)
     pages["convdiag.plot"] = [f".. currentmodule:: {Plots.__module__}\n", _entry("Plots", Plots)]
 
     folder = Path(__file__).parent / "reference"
@@ -81,4 +84,12 @@ def _write_reference() -> None:
             path.write_text(text)
 
 
-_write_reference()
+def _keep_symbols(app, what, name, obj, options, lines):
+    """reStructuredText would take the magnitude |x| for a substitution, and a lone symbol such as "r." for a list."""
+    lines[:] = [re.sub(r"\|(\w+)\|", r"∣\1∣", line) for line in lines]
+    lines[:] = [re.sub(r"^( +[A-Za-z])\.(?= |$)", r"\1\\.", line) for line in lines]
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", _keep_symbols, priority=400)  # before napoleon
+    _write_reference()

@@ -18,7 +18,8 @@ print(f"slow fraction {late.convdiag.slow_fraction('u').item():.2f}")
 print(f"wavelength {late.convdiag.wavelength('u').item():.0f} km")
 
 # %%
-# The upper row is the run, and the middle row its 5-day running mean. The lower row cuts through both on day 80.
+# The top row is each field less its domain mean. The middle row is its running mean over 5 days and 100 km, and the
+# bottom row cuts through both on day 80.
 # Storms remove mass, so their heating is negative. They gather where the slow wind converges and the slow geopotential
 # is low, although it is a high geopotential that triggers each of them.
 
@@ -26,7 +27,7 @@ titles = {"phi": "Geopotential", "convective_heating": "Convective heating", "u"
 figure, axes = plt.subplots(3, 3, figsize=(13, 9), height_ratios=[2, 2, 1], layout="constrained")
 for (name, title), (upper, middle, lower) in zip(titles.items(), axes.T, strict=True):
     parts = ds.convdiag.decompose(name)
-    anomaly = (parts.slow + parts.fast).assign_attrs(units=ds[name].units, long_name="anomaly")
+    anomaly = (ds[name] - parts.domain_mean).assign_attrs(units=ds[name].units, long_name="anomaly")
     slow = parts.slow.assign_attrs(long_name="anomaly")
     anomaly.convdiag.plot.hovmoller(ax=upper)
     slow.convdiag.plot.hovmoller(ax=middle)

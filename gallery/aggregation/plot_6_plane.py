@@ -26,6 +26,6 @@ strongest = min(mean.convective_heating.quantile(0.002).item() for mean in means
 for (title, mean), ax in zip(means.items(), axes, strict=True):
     mean.convdiag.plot.map("convective_heating", ax=ax, cmap="Blues_r", vmin=strongest, vmax=0)
     wind = mean[["u", "v"]].convdiag.coarsen(spacing="50 km")
-    ax.quiver(wind.x, wind.y, wind.u, wind.v, scale=0.04, width=0.002, color="0.2")
+    ax.quiver(wind.x, wind.y, wind.u, wind.v, scale=0.025, width=0.002, color="0.2")
     ax.set_title(title)
 plt.show()

@@ -21,8 +21,8 @@ print("Slow fraction from day 40", late.convdiag.slow_fraction().to_pandas().rou
 print("Wavelength in km", late.convdiag.wavelength().to_pandas().round(), sep="\n")
 
 # %%
-# The figure shows the first seed. A gain of 0 is the plain model. A negative gain keeps the storms from settling, and a
-# positive one leaves fewer clusters, further apart.
+# The figure shows the first seed. A gain of 0 is the plain model. With a negative gain the clusters travel, so little
+# of the wind is slow. With a positive one they never move, and fewer of them survive.
 
 figure, axes = plt.subplots(1, 3, figsize=(14, 4.5), layout="constrained")
 for gain, ax in zip(gains, axes, strict=True):
