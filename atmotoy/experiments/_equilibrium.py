@@ -15,7 +15,7 @@ from atmotoy.units import QuantityLike, measure, shown
 
 _SAMPLES = 480  # in each stretch
 _FIRST_INTERVAL = 3  # time steps between samples; it doubles with each stretch
-_STEADY = 1e-10  # the largest change, relative to a variable's size, that counts as none
+_STEADY = 1e-8  # the largest change, relative to a variable's size, that counts as none
 _STEADY_ENOUGH = 1e-3  # the same, for a control run that the user vouches for
 _DRIFT = 0.5  # of the mean between two halves, in standard deviations; a steady trend gives 3.5
 _SPREAD = 1.5  # the largest ratio of the two halves' standard deviations
@@ -31,8 +31,9 @@ def control_run(
     """Run a model until it settles, and return the last stretch of that run, for use as ``control=``.
 
     Each stretch is twice as long as the one before. The model has settled if no state variable changes by more than
-    1e-10 of its size, or if twice running the two halves of a stretch have the same mean and spread, as those of a
-    noisy or oscillating equilibrium do. Along a periodic axis, the mean and the spread in space are what is compared.
+    1e-8 of its size in a stretch's later half, which is what the experiments use. It has also settled if twice running
+    the two halves have the same mean and spread, as those of a noisy or oscillating equilibrium do. Along a periodic
+    axis, the mean and the spread in space are what is compared.
 
     Parameters
     ----------
@@ -62,7 +63,7 @@ def control_run(
         sizes = {name: max(sizes.get(name, 0), float(abs(initial[name]).max())) for name in _watched(model)}
         moving, drifting = _unsettled(initial, sizes, _STEADY)
         passes = 0 if drifting else passes + 1
-        if not moving or passes == 2:
+        if not _unsettled(_later_half(initial), sizes, _STEADY)[0] or passes == 2:
             settled: xr.Dataset = initial
             return settled
         every *= 2

@@ -35,7 +35,7 @@ def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, or
         ``"two_plume"`` remembers through ``org``, ``"cold_pool"`` through its cold pools, and ``"betts_miller"``
         not at all.
     org2rkm, org2cbmf
-        For two plumes, how much org lessens the second one's mixing (20 by default) and adds to its base mass flux
+        For two plumes, how much org lessens the second one's mixing (10 by default) and adds to its base mass flux
         (0). The paper's case rkm10cbmf10 has both at 10.
 
     Examples

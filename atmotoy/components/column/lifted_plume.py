@@ -42,7 +42,7 @@ class LiftedPlume(MassFluxConvection):
 
     citation = "Hwong et al. (2023), section 2.2"
 
-    base_speed: Parameter = Parameter("m/s", default="0.4 m/s", positive=True, doc="wb.")
+    base_speed: Parameter = Parameter("m/s", default="0.3 m/s", positive=True, doc="wb.")
     mixing: Parameter = Parameter("1", default=5, minimum=0, maximum=50, doc="k, of ε0 = k / z.")
     thermal_depth: Parameter = Parameter("m", default="600 m", positive=True, doc="How far thermals rise.")
 

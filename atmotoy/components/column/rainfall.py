@@ -36,7 +36,7 @@ class Rainfall(Component):
 
     citation = "Hwong et al. (2023), Eq. A1"
 
-    coefficient: Parameter = Parameter("(kg/m^2/s)^-0.5/s", default="7e-6 (kg/m^2/s)^-0.5/s", minimum=0, doc="K.")
+    coefficient: Parameter = Parameter("(kg/m^2/s)^-0.5/s", default="5e-6 (kg/m^2/s)^-0.5/s", minimum=0, doc="K.")
     evaporation_top: Parameter = Parameter("m", default="750 m", minimum=0, doc="Rain evaporates below this height.")
     source: Link = Link(default=None, optional=True, doc="The name of one more variable that makes rain.")
 

@@ -1,19 +1,24 @@
 """What holds the air above the clouds steady."""
 
+import numpy as np
+
 from atmotoy.core.component import Component
-from atmotoy.core.declarations import requirement, tendency
+from atmotoy.core.declarations import Field, diagnostic, requirement, tendency, whole_array
 from atmotoy.core.parameter import Parameter
+
+_FEWEST_STEPS = 7  # in the time of diffusion across a layer, so that a step takes under a third of its vapour
 
 
 class Stratosphere(Component):
-    """Relaxation of the upper air to one temperature, in place of the sunlight that ozone absorbs.
+    """Relaxation of the upper air's temperature and stirring of its vapour, in place of sunlight and circulation.
 
     ::
 
-        dT/dt = a(z) (T0 - T) / τ
+        dT/dt = a(z) (T0 - T) / τ        ρ dq/dt = d/dz [ρ a(z)² κ dq/dz]
 
     a rises linearly from 0 at the `base` to 1 at the `full_height`. `RadiativeCooling` never warms, so without
-    this the air that overshooting clouds cool would have no equilibrium.
+    this the air that overshooting clouds cool would have no equilibrium, and air that they barely reach would take
+    years to find its humidity.
 
     Parameters
     ----------
@@ -21,19 +26,51 @@ class Stratosphere(Component):
         T0.
     timescale
         τ.
+    diffusivity
+        κ.
     base, full_height
         Where the relaxation begins, and where it has its full strength.
     """
 
     temperature: Parameter = Parameter("K", default="200 K", positive=True, doc="T0.")
     timescale: Parameter = Parameter("s", default="5 day", positive=True, doc="τ.")
+    diffusivity: Parameter = Parameter("m^2/s", default="10 m^2/s", minimum=0, doc="κ, of vapour.")
     base: Parameter = Parameter("m", default="11 km", minimum=0, doc="Where the relaxation begins.")
     full_height: Parameter = Parameter("m", default="16 km", positive=True, doc="Where it has its full strength.")
 
+    stratospheric_moistening = Field("1/s", output=False, long_name="moistening by diffusion in the upper air")
+
+    @diagnostic("1", output=False, long_name="strength of the stratosphere's processes")
+    def stratospheric_weight(self, z: float) -> float:
+        return min(max((z - self.base) / (self.full_height - self.base), 0.0), 1.0)
+
     @tendency("temperature")
-    def _relax(self, z: float, temperature: float) -> float:
-        strength = min(max((z - self.base) / (self.full_height - self.base), 0.0), 1.0)
-        return strength * (self.temperature - temperature) / self.timescale
+    def _relax(self, temperature: float, stratospheric_weight: float) -> float:
+        return stratospheric_weight * (self.temperature - temperature) / self.timescale
+
+    @whole_array("stratospheric_moistening")
+    def _diffuse(
+        self,
+        spacing: float,
+        specific_humidity: np.ndarray,
+        layer_mass: np.ndarray,
+        stratospheric_weight: np.ndarray,
+        stratospheric_moistening: np.ndarray,
+    ) -> None:
+        for k in range(len(layer_mass) - 1):
+            if stratospheric_weight[k] > 0:
+                exchange = stratospheric_weight[k] ** 2 * self.diffusivity * layer_mass[k] / spacing**2
+                upward = exchange * (specific_humidity[k] - specific_humidity[k + 1])
+                stratospheric_moistening[k] -= upward / layer_mass[k]
+                stratospheric_moistening[k + 1] += upward / layer_mass[k + 1]
+
+    @tendency("specific_humidity")
+    def _moisten(self, stratospheric_moistening: float) -> float:
+        return stratospheric_moistening
+
+    @requirement("the time step must be at most a seventh of grid.spacing² over the diffusivity")
+    def _resolved(self, timestep: float, spacing: float) -> bool:
+        return _FEWEST_STEPS * self.diffusivity * timestep <= spacing**2
 
     @requirement("the relaxation must begin below its full height")
     def _strengthens_upward(self) -> bool:

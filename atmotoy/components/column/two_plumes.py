@@ -33,7 +33,7 @@ class TwoPlumes(MassFluxConvection):
     org2cbmf
         How much org adds to its mass flux at cloud base.
     mixing
-        k1.
+        k1. The paper prints 14, and its authors' code mixes half as fast.
     turbulent_energy
         σ², the variance of the vertical velocity below cloud base.
     condensate_threshold
@@ -44,9 +44,9 @@ class TwoPlumes(MassFluxConvection):
 
     citation = "Hwong et al. (2023), Eqs. 2 to 5"
 
-    org2rkm: Parameter = Parameter("1", default=20, minimum=0, doc="How much org lessens the second plume's mixing.")
+    org2rkm: Parameter = Parameter("1", default=10, minimum=0, doc="How much org lessens the second plume's mixing.")
     org2cbmf: Parameter = Parameter("1", default=0, minimum=0, doc="How much org adds to its base mass flux.")
-    mixing: Parameter = Parameter("1", default=14, minimum=0, maximum=50, doc="k1, of ε0 = k / z.")
+    mixing: Parameter = Parameter("1", default=7, minimum=0, maximum=50, doc="k1, of ε0 = k / z.")
     turbulent_energy: Parameter = Parameter("m^2/s^2", default="0.5 m^2/s^2", positive=True, doc="σ².")
     memory: Link = Link(default="org", doc="The name of the variable that is org.")
 
