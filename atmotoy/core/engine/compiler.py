@@ -111,6 +111,10 @@ class _ToMachineCode(Translator):
         self._key, self._numbers = key, itertools.count()
         self._bundles: dict[Bundle, type] = {}
 
+    def function(self, function: FunctionType) -> Any:
+        shared = function is loop.record or function.__module__ == kernels.__name__
+        return _shared().function(function) if shared and self is not _shared() else super().function(function)
+
     def finish(self, copy: FunctionType) -> Any:
         generated = str(copy.__module__).startswith(__package__ or "")
         # The linker merges functions of one name, even from different models, and loading imports their module.
@@ -139,6 +143,15 @@ class _ToMachineCode(Translator):
             for name in value.methods:
                 _teach_method(name)
         return self._bundles[value]
+
+
+@remembered
+def _shared() -> _ToMachineCode:
+    """Translates the engine's own routines, which a process then compiles once for all its models."""
+    routines = [each for each in vars(kernels).values() if isinstance(each, FunctionType)]
+    return _ToMachineCode(
+        hashlib.sha256(f"{Fingerprint([loop.record, routines]).digest} {_environment()}".encode()).hexdigest()[:40]
+    )
 
 
 @register_rewrite("before-inference")
