@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import threading
+import warnings
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
@@ -98,6 +99,7 @@ def sweep(
     errors = ["not run"] * len(cases)
 
     with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())  # threads that each change the filters can leave them changed
         pool = _executor(executor, stack)
         kept, keys = None, []
         if store is not None:

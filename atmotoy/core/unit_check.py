@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,71 +14,17 @@ import numpy as np
 from atmotoy.core.assembly import WHOLE, Assembly, Method
 from atmotoy.core.component import Component
 from atmotoy.core.errors import ModelError
-from atmotoy.core.grid import Axes, coordinates, shape_of, shrunk
-from atmotoy.core.inputs import FIXED, Input, fixed_value
+from atmotoy.core.grid import Axes, shrunk
 from atmotoy.core.parameter import Parameter
+from atmotoy.core.probes import WithUnits, is_zero, made_up
 from atmotoy.core.translation import Translator
-from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, registry, shown, split_quantity
+from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, shown, split_quantity
 
 # A method is tried with departures of these sizes from the start values, to reach each side of its branches.
 _DEPARTURES = (1.0, -1.0, 1e-3, -1e-3, 30.0, -30.0, 1e3, -1e3, 1e6, 1e-7)
 _MOST_TRIALS = 3000
 _TRIAL_CELLS = 6
-_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _CONSTANTS_HINT = 'A constant with a dimension must be a Parameter, or an at.units.quantity("...") outside the method.'
-
-
-@cache
-def _probe_type() -> type:
-    """The Quantity of the package's own registry, taught that a zero suits any unit, as that of ``max(q, 0)`` must."""
-    quantity: Any = registry().Quantity
-
-    def lenient(strict: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-        def operate(left: Any, right: Any) -> Any:
-            if is_quantity(right) and _is_zero(right):
-                right = right.magnitude
-            elif _is_zero(left):
-                left = quantity(left.magnitude, right.units if is_quantity(right) else "")
-            return strict(left, right)
-
-        return operate
-
-    def assign(array: Any, key: Any, value: Any, strict: Any = quantity.__setitem__) -> None:
-        if np.any(getattr(value, "magnitude", value)):
-            strict(array, key, value)
-        else:
-            array.magnitude[key] = 0
-
-    for name in ("add", "radd", "iadd", "sub", "rsub", "isub", "lt", "le", "gt", "ge"):
-        setattr(quantity, f"__{name}__", lenient(getattr(quantity, f"__{name}__")))
-    quantity.__setitem__ = assign
-    return quantity  # type: ignore[no-any-return]
-
-
-def _is_zero(value: Any) -> bool:
-    return isinstance(value.magnitude, int | float) and value.magnitude == 0
-
-
-class _WithUnits(Translator):
-    def quantity(self, magnitude: Any, unit: Unit) -> Any:
-        if isinstance(magnitude, _MadeUpTendency):
-            return _MadeUpTendency(self.quantity(magnitude.value, unit))
-        return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension or np.ndim(magnitude) else magnitude
-
-
-@cache
-def _pint_units(unit: Unit) -> Any:
-    return unit.attach(1.0).units
-
-
-class _MadeUpTendency:
-    """Stands for the function that a steady method is given."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def at(self, *point: Any) -> Any:
-        return self.value
 
 
 class _OutOfRange(Exception):
@@ -110,7 +56,7 @@ def _passed_in(surroundings: Hashable) -> dict[str, Component]:
 class _Trials:
     def __init__(self, assembly: Assembly, method: Method) -> None:
         self.assembly, self.method = assembly, method
-        self.translator = _WithUnits()
+        self.translator = WithUnits()
         self.with_units = self.translator.bind(method.component, method.function)
         self.with_floats = Translator().bind(method.component, method.function)
 
@@ -127,7 +73,7 @@ class _Trials:
                 except _OutOfRange as error:
                     failure = failure or error.__cause__
                     continue
-                if is_quantity(result) and _is_zero(result) and not self._fits(result):
+                if is_quantity(result) and is_zero(result) and not self._fits(result):
                     zeros.append(result)  # right only if another trial shows it to come from a bare 0
                     continue
                 passed, reached = True, reached or result is None or is_quantity(result) or result != 0
@@ -154,7 +100,7 @@ class _Trials:
 
     def _inputs(self, axes: Axes, trial: int, departure: float) -> dict[str, Any]:
         return {
-            name: self._made_up(wanted, axes, departure, trial * 7 + place * (trial + 1))
+            name: made_up(self.assembly, self.method, wanted, axes, departure, trial * 7 + place * (trial + 1))
             for place, (name, wanted) in enumerate(self.method.inputs.items())
         }
 
@@ -194,35 +140,6 @@ class _Trials:
     def _written_arguments(self) -> list[str]:
         inputs = self.method.inputs.items()
         return [name for name, wanted in inputs if wanted.form == "value" and wanted.variable in self.method.targets]
-
-    def _made_up(self, wanted: Input, axes: Axes, departure: float, seed: int) -> Any:
-        """A value for one input: irregular, so that terms do not cancel, and the same on every call."""
-        if wanted.form in FIXED:
-            return np.float64(fixed_value(wanted, self.assembly.axes, self.assembly.timestep))
-        if wanted.form == "tendency":
-            return _MadeUpTendency(departure)
-        variable = self.assembly.variables.get(wanted.variable)
-        whole = self.method.kind in WHOLE and wanted.form in ("value", "coordinate")
-        written = whole and wanted.variable in self.method.targets
-        shape = shape_of(axes) if whole and not (variable and variable.scalar) else ()
-        spread = (np.arange(seed + 1, seed + 1 + math.prod(shape)) * _GOLDEN_RATIO % 1).reshape(shape)
-        value: Any
-        if wanted.form == "coordinate":
-            axis = self.assembly.axes[wanted.axis]
-            value = coordinates(axes)[axis.name] if whole else np.floor(spread * axis.size) * axis.spacing
-        elif wanted.form == "random_uniform":
-            value = spread
-        elif wanted.form == "time":
-            value = abs(departure) * 1e3 * (0.5 + spread)
-        else:
-            start = variable.start if variable and wanted.form in ("value", "mean", "neighbour") else 0.0
-            value = start + departure * (0.5 + spread)
-        if written:
-            return np.atleast_1d(value if variable and variable.role else np.zeros(shape))
-        if not shape:
-            return np.float64(value)
-        value.flags.writeable = False
-        return value
 
     def _call_with_units(self, quantities: dict[str, Any]) -> Any:
         import pint

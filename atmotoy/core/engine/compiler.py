@@ -21,12 +21,14 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
+from llvmlite.binding import address_of_symbol
 from numba.core import ir, serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.ir_utils import find_const, guard
 from numba.core.registry import cpu_target
 from numba.core.rewrites import Rewrite, register_rewrite
+from numba.core.runtime import rtsys
 
 from atmotoy.core.engine import cache, kernels, loop
 from atmotoy.core.engine.bundles import Bundle
@@ -84,8 +86,11 @@ def _load(key: str) -> Any:
     content = cache.load(key)
     with suppress(Exception):
         if content:
-            cpu_target.target_context.refresh()
-            return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(content))
+            context, (symbols, parts) = cpu_target.target_context, pickle.loads(content)
+            rtsys.initialize(context)
+            if not all(map(address_of_symbol, symbols)):
+                context.refresh()  # loads all of numba, which is slow and seldom needed
+            return CompileResult._rebuild(context, *parts)
     return None
 
 
@@ -101,7 +106,10 @@ def _compile(function: FunctionType, signature: tuple[Any, ...], key: str, porta
     result = dispatcher.overloads[signature]
     with suppress(Exception):
         if portable and not result.library.has_dynamic_globals:
-            cache.save(key, serialize.dumps(result._reduce()))
+            module = result.library._final_module
+            needed = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+            symbols = [name for name in needed if not name.startswith("llvm.")]
+            cache.save(key, serialize.dumps((symbols, result._reduce())))
     return result
 
 
