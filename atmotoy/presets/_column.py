@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from atmotoy.components import (
     BettsMiller,
     BoundaryLayer,
@@ -40,11 +42,12 @@ def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, or
 
     Examples
     --------
-    >>> single_column(org2rkm=10, org2cbmf=10)["convection"]
-    TwoPlumes(org2rkm=10, org2cbmf=10, ..., name='convection')
+    >>> single_column(org2rkm=10, org2cbmf=10)["org"].source
+    'rain_evaporation'
     """
     scheme = _SCHEME.read(scheme, "scheme")
-    effects = {name: value for name, value in (("org2rkm", org2rkm), ("org2cbmf", org2cbmf)) if value is not None}
+    options = {"org2rkm": org2rkm, "org2cbmf": org2cbmf}
+    effects: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     convection: list[Component]
     if scheme == "two_plume":
         org = MemoryVariable("org", source="rain_evaporation", gain="2 m^2/kg", timescale="1e4 s", initial=0.1)

@@ -26,7 +26,7 @@ class Rainfall(Component):
     Parameters
     ----------
     coefficient
-        K.
+        K. It is tuned to make org 0.1; the paper's scheme has 2e-6.
     evaporation_top
         The height above which rain is taken to fall inside cloud.
     source

@@ -12,9 +12,10 @@ import numpy as np
 from atmotoy.thermo import GRAVITY, LATENT_HEAT, SPECIFIC_HEAT, buoyancy, saturation_slope
 
 LARGEST_AREA = 0.1  # of an updraft, as a fraction of the column's: Park and Bretherton (2009)
-_COLD_CONDENSATE = 0.5  # the most that stays in detrained air, over q* there. Tuned, to keep cold air unsaturated.
+_COLD_CONDENSATE = 0.5  # the most that stays in detrained air, over q* there. Tuned, to keep cold air near saturation.
 _DRAG = 2.0  # the b of ½ dw²/dz = B − b ε w², from the same paper
 _MIXING_DISTANCE = 0.1  # lc, as a fraction of the height
+_ANVIL_EVAPORATION = 2e-6  # the K of Hwong et al. (2023), Eq. A1, in SI
 _NEGLIGIBLE = 1e-12  # of the base mass flux, at which an updraft has ended
 _LONGEST_STRIDE = 0.05  # of the integration upward, as a fraction of the height, since mixing goes as 1/z
 _HIGHEST_BASE = 4000.0  # m
@@ -103,7 +104,7 @@ def rise(
         return
     heat, water, flux = source.heat, source.water, base_flux
     speed2 = base_speed**2 + 2 * source.inhibition_in_cloud
-    drawn, kept = 0.0, -1.0
+    drawn, kept, anvil = 0.0, 0.0, np.zeros(len(air.z))
     for k in range(len(air.z) - 1):
         drawn += air.source_share[k]
         rain = 0.0
@@ -121,7 +122,7 @@ def rise(
                 outside = temperature + GRAVITY / SPECIFIC_HEAT * z
                 mixed = mixing * stride / (z - stride / 2)
 
-                entrained = mixed * max(kept, 0.0) ** 2
+                entrained = mixed * kept**2
                 warmth, wetness = (heat - outside) / (1 + entrained), (water - humidity) / (1 + entrained)
                 excess, outside_excess = _excess(temperature, humidity, saturation, warmth, wetness)
                 fallout = max(excess - most_condensate, 0.0)
@@ -130,10 +131,11 @@ def rise(
 
                 clear, gain = buoyancy(temperature, warmth, wetness, 0.0), _condensation_buoyancy(temperature)
                 work = 2 * (clear + gain * max(excess, 0.0)) * stride
-                # Cold air can hold little of the condensate that detrains, and the rest falls, as ice does.
+                # Cold air can hold little of the condensate that detrains, and the rest falls, as from an anvil.
                 arrived, surplus = flux * (1 + entrained), max(excess - _COLD_CONDENSATE * saturation, 0.0)
                 if speed2 + work <= 0 or flux < _NEGLIGIBLE * base_flux:
-                    flux, rain = 0.0, rain + arrived * surplus
+                    flux = 0.0
+                    anvil[k] += arrived * surplus * drawn
                     break
                 # Negative buoyancy stops the slower air first, so the flux fades out with the kinetic energy.
                 flux *= min(1 + work / speed2, 1.0)
@@ -143,16 +145,17 @@ def rise(
                 )
                 flux *= math.exp(mixed * (2 * kept - 1))  # ε − δ = ε0 [χc² − (1 − χc)²]
                 flux = min(flux, LARGEST_AREA * air.mass[k] / depth * math.sqrt(speed2))
-                rain += flux * fallout + max(arrived - flux, 0.0) * surplus
+                rain += flux * fallout * drawn
+                anvil[k] += max(arrived - flux, 0.0) * surplus * drawn
         flux = min(flux, _LARGEST_COURANT * air.mass[k + 1] / timestep)
         mass_flux[k] = flux * drawn
-        effects.rain[k] += rain * drawn / air.mass[k]
-        effects.warming[k] += LATENT_HEAT / SPECIFIC_HEAT * rain * drawn / air.mass[k]
-        effects.moistening[k] -= rain * drawn / air.mass[k]
+        effects.rain[k] += rain / air.mass[k]
+        _condense(effects, k, (rain + anvil[k]) / air.mass[k])
         if flux == 0:
-            return
+            break
         _carry(effects.warming, air.mass, k, mass_flux[k] * (heat - _heat(air, k + 1)))
         _carry(effects.moistening, air.mass, k, mass_flux[k] * (water - air.humidity[k + 1]))
+    _fall(air, anvil, effects)
 
 
 def critical_fraction(inertia: float, clear: float, condensed: float, outside: float) -> float:
@@ -182,6 +185,24 @@ def scale(field: np.ndarray, factor: float) -> None:
     """Multiply in place. A loop compiles much faster than NumPy's broadcasting."""
     for k in range(len(field)):
         field[k] *= factor
+
+
+def _fall(air: Surroundings, anvil: np.ndarray, effects: Effects) -> None:
+    """Take what falls from detrained air down through clear air. The part that does not evaporate joins the rain."""
+    flux, k = 0.0, len(air.z) - 1
+    while air.source_share[k] == 0:
+        dryness = max(1 - air.humidity[k] / air.saturation[k], 0.0)
+        evaporated = min(_ANVIL_EVAPORATION * dryness * math.sqrt(flux) * air.mass[k], flux)
+        _condense(effects, k, -evaporated / air.mass[k])
+        flux, k = flux - evaporated + anvil[k], k - 1
+    effects.rain[k] += flux / air.mass[k]
+    for level in range(k + 1):
+        effects.rain[level] += anvil[level] / air.mass[level]
+
+
+def _condense(effects: Effects, level: int, rate: float) -> None:
+    effects.warming[level] += LATENT_HEAT / SPECIFIC_HEAT * rate
+    effects.moistening[level] -= rate
 
 
 def _carry(tendency: np.ndarray, mass: np.ndarray, level: int, flux: float) -> None:
