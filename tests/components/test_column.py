@@ -229,6 +229,14 @@ def test_the_critical_mixture_is_the_first_that_cannot_rise(inertia, clear, cond
     assert updraft.critical_fraction(inertia, clear, condensed, outside) == pytest.approx(chi[energy <= 0][0], abs=2e-5)
 
 
+def test_updrafts_that_would_drain_a_layer_are_weakened_as_a_whole():
+    ones = np.ones(2)
+    air = updraft.Surroundings(ones, ones, np.array([0.01, 3e-6]), ones, ones, ones)
+    effects = updraft.Effects(np.array([1.0, 2.0]), np.array([-1e-7, -1e-7]), np.array([2e-7, 0.0]))
+    assert updraft.spare_vapour(air, 100.0, effects) == pytest.approx(0.1)
+    np.testing.assert_allclose(effects, [[0.1, 0.2], [-1e-8, -1e-8], [2e-8, 0]])
+
+
 class Seeding(at.Component):
     """Turns a little of the vapour to rain."""
 
