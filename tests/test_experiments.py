@@ -138,12 +138,13 @@ def test_both_experiments_run_on_shallow_water_with_memory():
     held = fix_macro(model, duration="1 day", members=2, control=control)
     assert (held.phi == held.phi.isel(time=0)).all()
     assert (held.org != held.org.isel(time=0)).any()
-    reset = homo_micro(model, duration="1 day", control=control, output_every="1 h")
+    reset = homo_micro(model, duration="1 day", control=control, output_every="1 h", twin=False)
     assert (reset.org[0] == 0).all()
     assert reset.storm_count_rce == pytest.approx(4e-10 * 2e6 * 3600, rel=0.03)
     assert reset.org_rce.mean() == pytest.approx(0.01 * 86400 * float(reset.convective_heating_rce.mean()), rel=0.03)
-    untouched = homo_micro(model, duration="1 day", control=control, fraction=1, twin=True)
+    untouched = homo_micro(model, duration="1 day", control=control, fraction=1)
     np.testing.assert_array_equal(untouched.phi, untouched.phi_rce)
+    assert untouched.convdiag.recovery_time("storm_count") == 0
 
 
 @pytest.mark.parametrize(

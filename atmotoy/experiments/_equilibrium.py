@@ -104,6 +104,13 @@ def equilibrium(model: Model, control: xr.Dataset | None, seed: int | None) -> x
     return later
 
 
+def is_steady(model: Model, settled: xr.Dataset) -> bool:
+    """Whether an equilibrium is free of noise and oscillation."""
+    changes = ((settled[name].max("time") - settled[name].min("time")).max() for name in _watched(model))
+    sizes = (abs(settled[name]).max() for name in _watched(model))
+    return all(change <= _STEADY_ENOUGH * size for change, size in zip(changes, sizes, strict=True))
+
+
 def _later_half(run: xr.Dataset) -> xr.Dataset:
     return run.isel(time=slice(run.sizes["time"] // 2, None))
 

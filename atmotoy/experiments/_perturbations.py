@@ -9,12 +9,12 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.core.assembly import Variable
-from atmotoy.core.errors import ModelError, listed
+from atmotoy.core.errors import BlowUpError, ModelError, listed
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_flag, checked_integer, checked_names
 from atmotoy.core.resources import require_memory
 from atmotoy.core.schedule import DAY, make_schedule
-from atmotoy.experiments._equilibrium import equilibrium, stepping
+from atmotoy.experiments._equilibrium import equilibrium, is_steady, stepping
 from atmotoy.units import QuantityLike, Unit, measure
 
 
@@ -76,7 +76,7 @@ def homo_micro(
     variables: str | Iterable[str] | None = None,
     members: int = 1,
     control: xr.Dataset | None = None,
-    twin: bool = False,
+    twin: bool | None = None,
     output_every: QuantityLike | None = None,
     seed: int | None = None,
 ) -> xr.Dataset:
@@ -96,7 +96,8 @@ def homo_micro(
     members
         Each member starts from a different time of the control.
     twin
-        Give as ``<name>_rce`` an undisturbed run from the same start, instead of the mean. For a noisy model.
+        Give as ``<name>_rce`` an undisturbed run from the same start, instead of the mean. By default that is
+        done if the equilibrium is not steady, since a noisy series crosses its mean by chance.
 
     Examples
     --------
@@ -118,7 +119,8 @@ def homo_micro(
             name: fractions.get(name, 1) * window[name].isel(time=-1).values + offsets.get(name, 0) for name in memory
         }
 
-    return _experiment(model, duration, perturb, [], members, control, output_every, seed, checked_flag(twin, "twin"))
+    twin = None if twin is None else checked_flag(twin, "twin")
+    return _experiment(model, duration, perturb, [], members, control, output_every, seed, twin)
 
 
 def _of_role(model: Model, role: str) -> dict[str, Variable]:
@@ -146,7 +148,7 @@ def _experiment(
     control: xr.Dataset | None,
     output_every: QuantityLike | None,
     seed: int | None,
-    twin: bool,
+    twin: bool | None,
 ) -> xr.Dataset:
     members = checked_integer(members, "members", least=1)
     if taken := [name for name in model.variables if f"{name}_rce" in model.variables or name == "member"]:
@@ -154,6 +156,7 @@ def _experiment(
     assert model._timestep
     make_schedule(duration, output_every, model._timestep, 0, 0)  # refuses a bad one before the spin-up
     settled = equilibrium(model, control, seed)
+    twin = not is_steady(model, settled) if twin is None else twin
     if members > settled.sizes["time"]:
         raise ModelError(
             f"{members} members need as many samples in the later half of the control, which has "
@@ -164,7 +167,14 @@ def _experiment(
         output_every = f"{make_schedule(duration, None, model._timestep, 0, sample).every * model._timestep.si!r} s"
 
     def run(start: xr.Dataset, hold: list[str]) -> xr.Dataset:
-        result = model.run(duration, output_every=output_every, seed=seed, initial=start, hold=hold)
+        try:
+            result = model.run(duration, output_every=output_every, seed=seed, initial=start, hold=hold)
+        except BlowUpError as error:
+            error.add_note(
+                f"The perturbation was made at day {float(start['time']):.6g}. It may have put the state out of the "
+                "model's range, as an offset that makes the memory negative does."
+            )
+            raise
         seconds = np.round((result["time"].values - result["time"].values[0]) * DAY, 6)
         attributes = result["time"].attrs | {"long_name": "time since the perturbation"}
         return result.assign_coords(time=("time", seconds / DAY, attributes))
