@@ -42,8 +42,8 @@ def test_dask_stays_lazy_when_chunked_along_every_dimension(run, diagnose):
 
 def test_importing_registers_the_accessor_and_loads_no_heavy_library():
     code = (
-        "import sys, xarray, atmotoy.convdiag; xarray.Dataset().convdiag;"
-        "print(*{'matplotlib', 'numba', 'pint', 'scipy', 'cf_xarray'} & set(sys.modules));"
+        "import sys, xarray; theirs = set(sys.modules); import atmotoy.convdiag; xarray.Dataset().convdiag;"
+        "print(*{'matplotlib', 'numba', 'pint', 'scipy', 'cf_xarray'} & set(sys.modules) - theirs);"
         "xarray.Dataset(coords={'a': ('a', [0, 1], {'axis': 'X', 'units': 'km'})}).convdiag.describe();"
         "print(*{'cf_xarray.units'} & set(sys.modules))"
     )

@@ -33,7 +33,7 @@ class BettsMiller(Convection):
         r.
     """
 
-    citation = "after Betts and Miller (1986) and Frierson (2007)"
+    citation = "a simplified Betts-Miller scheme, the control without memory for Hwong et al. (2023)"
 
     timescale: Parameter = Parameter("s", default="2 h", positive=True, doc="τ, the time of adjustment.")
     relative_humidity: Parameter = Parameter("1", default=0.7, positive=True, maximum=1, doc="r, the target.")

@@ -72,7 +72,7 @@ def _euler(
 
 
 def step(plume: Any, heating: Any, start: Point, first: Level, scale: float, height: float) -> tuple[Point, float]:
-    """One step and its error, by extrapolating 1, 2, ... Euler steps to infinitely many (Hairer and Wanner 1996)."""
+    """One step and its error, by extrapolating 1, 2, ... Euler steps to infinitely many."""
     origin = Point(start.z + height, start[1], start[2], start[3], start[4], start[5])
     best = rough = origin
     for parts in range(1, _ORDER + 1):

@@ -60,7 +60,7 @@ def random_key(seed: int, label: str) -> int:
 
 
 def _scramble(key: Any, counter: Any) -> Any:
-    """Output number `counter` of the SplitMix64 generator (Steele, Lea and Flood 2014)."""
+    """Output number `counter` of the SplitMix64 generator."""
     bits = np.uint64(key) + (np.uint64(counter) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
