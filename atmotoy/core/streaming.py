@@ -14,6 +14,7 @@ from atmotoy.core.errors import ModelError
 from atmotoy.core.identity import digest
 from atmotoy.core.request import Request
 from atmotoy.core.run import run
+from atmotoy.core.schedule import DAY
 from atmotoy.core.start import Start
 from atmotoy.core.zarr_store import ZarrStore, require_extra
 from atmotoy.units import shown
@@ -40,7 +41,7 @@ def stream(request: Request, model: Any, store: Any, overwrite: bool, report: Ca
         done, state = zarr.checkpoint() if zarr.samples else (0, request.start.given)
         if done > whole.steps or (done < whole.steps and done % whole.every):
             raise ModelError(
-                f"store {shown(str(folder))} holds this run to another end, day {whole.seconds(done) / 86400:g}. "
+                f"store {shown(str(folder))} holds this run to another end, day {whole.seconds(done) / DAY:g}. "
                 "A stored run can only be made longer, and only from a whole number of output_every. "
                 "Choose another store, or pass overwrite=True."
             )

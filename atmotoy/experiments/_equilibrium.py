@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from atmotoy.core.errors import BlowUpError, ModelError, listed
+from atmotoy.core.errors import BlowUpError, ModelError, listed, warn
 from atmotoy.core.model import Model
+from atmotoy.core.schedule import DAY
 from atmotoy.units import QuantityLike, measure, shown
 
 _SAMPLES = 480  # in each stretch
@@ -60,17 +60,18 @@ def control_run(
         except BlowUpError as error:
             raise NoEquilibriumError(f"The model reaches no equilibrium. {error}") from error
         elapsed += _SAMPLES * every * timestep
-        sizes = {name: max(sizes.get(name, 0), float(abs(initial[name]).max())) for name in _watched(model)}
-        moving, drifting = _unsettled(initial, sizes, _STEADY)
+        sizes = {name: max(sizes.get(name, 0), size) for name, size in _sizes(model, initial).items()}
+        drifting = _drifting(initial, sizes, _STEADY)
         passes = 0 if drifting else passes + 1
-        if not _unsettled(_later_half(initial), sizes, _STEADY)[0] or passes == 2:
+        if not _moving(_later_half(initial), sizes, _STEADY) or passes == 2:
             settled: xr.Dataset = initial
             return settled
         every *= 2
         if elapsed + _SAMPLES * every * timestep > longest and (drifting or elapsed > longest):
+            changing = drifting or _moving(initial, sizes, _STEADY)
             raise NoEquilibriumError(
-                f"The model reaches no equilibrium: {listed(drifting or moving)} still changed after "
-                f"{elapsed / 86400:.4g} days. If it only needs longer, pass control=control_run(model, limit=...), "
+                f"The model reaches no equilibrium: {listed(changing)} still changed after "
+                f"{elapsed / DAY:.4g} days. If it only needs longer, pass control=control_run(model, limit=...), "
                 "or a run of your own."
             )
 
@@ -94,44 +95,45 @@ def equilibrium(model: Model, control: xr.Dataset | None, seed: int | None) -> x
     if "time" not in control.coords or not control["time"].size:
         raise ModelError("control= has no time coordinate, or no samples. Pass the run as it came.")
     later = _later_half(control if "time" in control.dims else control.expand_dims("time")).compute()
-    sizes = {name: float(abs(later[name]).max()) for name in _watched(model)}
-    if later.sizes["time"] > 1 and (drifting := _unsettled(later, sizes, _STEADY_ENOUGH)[1]):
-        warnings.warn(
+    if later.sizes["time"] > 1 and (drifting := _drifting(later, _sizes(model, later), _STEADY_ENOUGH)):
+        warn(
             f"In the later half of control=, {listed(drifting)} has not settled, so it may be no equilibrium. "
-            "A longer run would mend that.",
-            stacklevel=4,
+            "A longer run would mend that."
         )
     return later
 
 
 def is_steady(model: Model, settled: xr.Dataset) -> bool:
     """Whether an equilibrium is free of noise and oscillation."""
-    changes = ((settled[name].max("time") - settled[name].min("time")).max() for name in _watched(model))
-    sizes = (abs(settled[name]).max() for name in _watched(model))
-    return all(change <= _STEADY_ENOUGH * size for change, size in zip(changes, sizes, strict=True))
+    return not _moving(settled, _sizes(model, settled), _STEADY_ENOUGH)
 
 
 def _later_half(run: xr.Dataset) -> xr.Dataset:
     return run.isel(time=slice(run.sizes["time"] // 2, None))
 
 
-def _watched(model: Model) -> list[str]:
-    return [state.name for state in model._assembly().states if state.role != "bookkeeping"]
+def _sizes(model: Model, run: xr.Dataset) -> dict[str, float]:
+    """The largest magnitude of each state variable that must settle."""
+    watched = [state.name for state in model._assembly().states if state.role != "bookkeeping"]
+    return {name: float(abs(run[name]).max()) for name in watched}
 
 
-def _unsettled(run: xr.Dataset, sizes: Mapping[str, float], tolerance: float) -> tuple[list[str], list[str]]:
-    """The variables that change at all, and those of them whose statistics change."""
-    moving, drifting = [], []
-    for name, size in sizes.items():
-        variable = run[name] / (size or 1)
-        if float((variable.max("time") - variable.min("time")).max()) <= tolerance:
-            continue
-        moving.append(name)
+def _moving(run: xr.Dataset, sizes: Mapping[str, float], tolerance: float) -> list[str]:
+    """The variables that change at all."""
+    ranges = {name: float((run[name].max("time") - run[name].min("time")).max()) for name in sizes}
+    return [name for name, size in sizes.items() if not ranges[name] <= tolerance * size]
+
+
+def _drifting(run: xr.Dataset, sizes: Mapping[str, float], tolerance: float) -> list[str]:
+    """The variables whose statistics change."""
+    drifting = []
+    for name in _moving(run, sizes, tolerance):
+        variable = run[name] / sizes[name]
         periodic = [dim for dim in variable.dims if run[dim].attrs.get("periodic")]
         statistics = [variable.mean(periodic), variable.std(periodic)] if periodic else [variable]
         if any(_drifts(each.transpose("time", ...).values, tolerance) for each in statistics):
             drifting.append(name)
-    return moving, drifting
+    return drifting
 
 
 def _drifts(series: np.ndarray, tolerance: float) -> bool:
