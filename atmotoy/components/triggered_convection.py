@@ -13,7 +13,8 @@ _NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the thresho
 # Tuned. Larger noise leaves the mean so far below the threshold that, under strong damping, the noise can die away
 # before storms begin. The whole domain then fires in step for ever.
 _NOISE_SIZE = 0.25
-_BLOCK = 32  # cells searched at once for a storm
+_BLOCK = 64  # cells searched at once for storms, one for each bit of an integer
+_ONE = np.uint64(1)
 
 
 class TriggeredConvection(Component):
@@ -87,18 +88,21 @@ class TriggeredConvection(Component):
         columns = phi.shape[-1]
         rows, radius = len(trigger) // columns, float(self.radius / spacing)
         reach, row_reach = min(math.ceil(radius) - 1, columns // 2), min(math.ceil(radius) - 1, rows // 2)
-        centre = _next_storm(trigger, ages, self.threshold, 0)
-        while centre < len(trigger):
-            age, row, column = ages[centre], centre // columns, centre % columns
-            storm_count[0] += age == 0
-            life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
-            peak = self.amplitude / (self.radius * self.duration) * life_cycle
-            for north in range(-row_reach, row_reach + 1):
-                for east in range(-reach, reach + 1):
-                    cell = _wrapped(row + north, rows) * columns + _wrapped(column + east, columns)
-                    heating[cell] -= peak * max(1 - (north**2 + east**2) * (1 / radius**2), 0.0)
-            ages[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
-            centre = _next_storm(trigger, ages, self.threshold, centre + 1)
+        for first in range(0, len(trigger), _BLOCK):
+            found = _storm_bits(trigger[first : first + _BLOCK], ages[first : first + _BLOCK], self.threshold)
+            while found:
+                centre = first + _lowest_bit(found)
+                found &= found - _ONE
+                age, row, column = ages[centre], centre // columns, centre % columns
+                storm_count[0] += age == 0
+                life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
+                peak = self.amplitude / (self.radius * self.duration) * life_cycle
+                for north in range(-row_reach, row_reach + 1):
+                    row_start = _wrapped(row + north, rows) * columns
+                    for east in range(-reach, reach + 1):
+                        cell = np.uint64(row_start + _wrapped(column + east, columns))
+                        heating[cell] -= peak * max(1 - (north**2 + east**2) * (1 / radius**2), 0.0)
+                ages[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
 
     @diagnostic("m^2/s^2", output=False, long_name="fall of phi that one storm causes, summed over its cells")
     def storm_drop(self, timestep: float, spacing: float, domain_width: float | None = None) -> float:
@@ -126,15 +130,20 @@ def _wrapped(index: int, size: int) -> int:
     return index + size if index < 0 else index - size if index >= size else index
 
 
-def _next_storm(phi: np.ndarray, storm_age: np.ndarray, threshold: float, start: int) -> int:
-    """The first cell from `start` on that has a storm or starts one; the number of cells if there is none."""
-    for first in range(start, len(phi), _BLOCK):
-        phis, ages = phi[first : first + _BLOCK], storm_age[first : first + _BLOCK]
-        found = _BLOCK
-        # Storms are few. With no early exit, and lengths known to agree, a block takes a few vector instructions.
-        if len(phis) == len(ages):
-            for cell in range(len(phis)):
-                found = min(found, cell if (phis[cell] > threshold) | (ages[cell] != 0) else _BLOCK)
-        if found < _BLOCK:
-            return first + found
-    return len(phi)
+def _storm_bits(phi: np.ndarray, storm_age: np.ndarray, threshold: float) -> np.uint64:
+    """A bit for each cell that has a storm or starts one."""
+    bits = np.uint64(0)
+    # Storms are few. With no early exit, and lengths known to agree, this takes a few vector instructions.
+    if len(phi) == len(storm_age):
+        for cell in range(len(phi)):
+            bits |= np.uint64((phi[cell] > threshold) | (storm_age[cell] != 0)) << np.uint64(cell)
+    return bits
+
+
+def _lowest_bit(bits: np.uint64) -> int:
+    """The place of the lowest bit that is set. Compiled, the count of those below it is one instruction."""
+    below, count = (bits - _ONE) & ~bits, 0
+    while below:
+        below &= below - _ONE
+        count += 1
+    return count

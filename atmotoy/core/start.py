@@ -17,7 +17,7 @@ from atmotoy.core.engine.kernels import Floats
 from atmotoy.core.errors import ModelError, unknown
 from atmotoy.core.grid import coordinates, shape_of
 from atmotoy.core.inputs import RANDOM, fixed_value
-from atmotoy.core.translation import Translator
+from atmotoy.core.translation import Translator, usage
 from atmotoy.units import array_in_si, parse_unit, shown
 
 
@@ -73,9 +73,10 @@ def _evaluate(assembly: Assembly, method: Method, variable: Variable, seed: int)
             else:
                 inputs[name] = fixed_value(wanted, assembly.axes, assembly.timestep)
         function = Translator().bind(method.component, method.function)
+        if not inputs or usage(method.function.__code__).arithmetic:
+            return function(**inputs)
         points = zip(*(np.broadcast_to(values, shape).flat for values in inputs.values()), strict=True)
-        results = [function(**dict(zip(inputs, point, strict=True))) for point in points]
-        return np.reshape(results, shape) if inputs else function()
+        return np.reshape([function(**dict(zip(inputs, point, strict=True))) for point in points], shape)
 
 
 def _from_dataset(assembly: Assembly, states: dict[str, Variable], dataset: xr.Dataset) -> Start:

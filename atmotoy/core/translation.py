@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import dis
 import inspect
+import re
 import sys
 import sysconfig
 from collections.abc import Callable
@@ -34,6 +35,8 @@ class Usage:
     globals: frozenset[str]
     attributes: frozenset[str]
     branches: bool
+    arithmetic: bool
+    """It has no branch, call, subscript or ``+=``, so it treats each element of an array as it would a number."""
     rebound: frozenset[str]
     """Local names that are assigned to, other than by ``+=`` and its kind."""
 
@@ -50,12 +53,18 @@ def usage(code: CodeType) -> Usage:
         names.union(*(each.globals for each in inner)),
         attributes.union(*(each.attributes for each in inner)),
         any("JUMP" in step.opname for step in steps) or any(each.branches for each in inner),
+        not any(
+            re.search("JUMP|CALL|SUBSCR|SLICE", step.opname) or _is_update(step) or step.argrepr == "[]"
+            for step in steps
+        ),
         frozenset(
-            step.argval
-            for before, step in pairwise(steps)
-            if step.opname == "STORE_FAST" and not (before.opname == "BINARY_OP" and before.argrepr.endswith("="))
+            step.argval for before, step in pairwise(steps) if step.opname == "STORE_FAST" and not _is_update(before)
         ),
     )
+
+
+def _is_update(step: dis.Instruction) -> bool:
+    return step.opname == "BINARY_OP" and step.argrepr.endswith("=")
 
 
 def package_of(thing: Any) -> str:

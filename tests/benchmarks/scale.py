@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -25,12 +26,21 @@ def on_cores(count, function, *arguments, **options):
 
 
 def sweeps():
+    model = at.presets.self_aggregation()
     values = {"damping.timescale": ["0.5 day", "1 day", "2 day", "4 day"]}
     options = {"duration": "100 day", "output_every": "1 day", "seeds": 2, "reduce": lambda run: run.storm_count.sum()}
-    two, one = (on_cores(count, at.sweep, at.presets.self_aggregation(), values, **options) for count in (2, 1))
+    two, one = (on_cores(count, at.sweep, model, values, **options) for count in (2, 1))
     two()
     report("loops compiled by a sweep of 8 runs", len(list(Path(os.environ["ATMOTOY_CACHE_DIR"]).glob("*.loop"))), "1")
-    report("sweep on one core / on two", np.divide(*best(one, two)), "at least 1.7")
+
+    def bare(count):
+        """The same amount of work with no sweep around it. It shows what the machine's second core is worth."""
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(lambda seed: model.run("100 day", output_every="1 day", seed=seed, progress=False), range(8)))
+
+    times = best(one, two, timed(bare, 1), timed(bare, 2))
+    report("sweep on one core / on two", times[0] / times[1], "at least 1.7")
+    report("the same runs in one bare thread / in two", times[2] / times[3])
 
 
 def memory_variable():
@@ -44,8 +54,10 @@ def memory_variable():
 
 def plane():
     line, square = at.presets.self_aggregation(), at.presets.self_aggregation_2d()
-    runs = timed(square.run, "8 day", output_every="8 day"), timed(line.run, "100 day", output_every="100 day")
-    runs[0]()  # both take 230 million steps of a cell
+    runs = [  # each takes 230 million steps of a cell, after spinning up for as long
+        timed(model.run, span, output_every=span, initial=model.run(span, output_every=span))
+        for model, span in ((square, "8 day"), (line, "100 day"))
+    ]
     report("a cell's step on 200 x 200 / on the line", np.divide(*best(*runs)), "at most 2")
     for cells in (512, 1024):
         large = square.replace({"grid.length": f"{10 * cells} km"})

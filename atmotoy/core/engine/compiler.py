@@ -18,7 +18,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-import llvmlite
+import llvmlite.ir
 import numba
 import numpy as np
 from llvmlite.binding import address_of_symbol
@@ -138,6 +138,8 @@ class _ToMachineCode(Translator):
             return np.uint64
         if value is kernels.borrowed:
             return _borrowed
+        if value is kernels.less_twice:
+            return _less_twice
         if not isinstance(value, Bundle):
             return super().value(value, attributes)
         if value not in self._bundles:
@@ -208,6 +210,16 @@ def _borrowed(typing_context: Any, array: Any) -> Any:
         return fields._getvalue()
 
     return array(array), generate
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _less_twice(typing_context: Any, value: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        real = arguments[0].type
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [real], llvmlite.ir.FunctionType(real, [real] * 3))
+        return builder.call(fused, [real(-2.0), arguments[1], arguments[0]])
+
+    return types.float64(types.float64, types.float64), generate
 
 
 @remembered

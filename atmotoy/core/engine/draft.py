@@ -17,7 +17,10 @@ from atmotoy.core.grid import coordinates
 from atmotoy.core.inputs import FIXED, RANDOM, STENCILS, Input, fixed_value
 
 _CASTS = {"b": "bool", "i": "int", "u": "int", "f": "float"}
-_KERNELS = {name: getattr(kernels, name) for name in ("borrowed", "copy", "fill", "index", "mean", *sorted(RANDOM))}
+_KERNELS = {
+    name: getattr(kernels, name)
+    for name in ("borrowed", "copy", "fill", "index", "less_twice", "mean", *sorted(RANDOM))
+}
 
 
 class Context:
@@ -169,7 +172,7 @@ class Draft:
             return "(({} - {}) - ({} - {}))".format(*corners) + f" * ({scale(0, 0.5, 1)} * {scale(1, 0.5, 1)})"
         centre = self.value(variable)
         return " + ".join(
-            f"({beside(axis, 1)} + {beside(axis, -1)} - 2.0 * {centre}) * {scale(axis, 1, 2)}"
+            f"less_twice({beside(axis, 1)} + {beside(axis, -1)}, {centre}) * {scale(axis, 1, 2)}"
             for axis in ([wanted.axis] if wanted.form == "curvature" else range(len(self._assembly.axes)))
         )
 

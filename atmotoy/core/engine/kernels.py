@@ -28,6 +28,11 @@ def borrowed(array: Any) -> Any:
     return array
 
 
+def less_twice(value: float, other: float) -> float:
+    """Doubling is exact, so compiled code may fuse this into one instruction without changing a bit."""
+    return value - 2.0 * other
+
+
 def fill(memory: Floats, start: int, size: int) -> None:
     for i in range(size):
         memory[index(start + i)] = 0.0

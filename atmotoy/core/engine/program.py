@@ -16,7 +16,7 @@ from atmotoy.core.assembly import WHOLE, Assembly, Method, Variable
 from atmotoy.core.engine import kernels
 from atmotoy.core.engine.draft import Context, Draft
 from atmotoy.core.engine.layout import Entry
-from atmotoy.core.engine.source import indented
+from atmotoy.core.engine.traversal import over_cells
 
 
 @dataclass
@@ -175,39 +175,10 @@ class Program:
             f"{then} = {start} + {timestep} * ({slope} if substep == 3 else {nodes}[substep + 1] * {rate})",
         ]
 
-    def _loop(self, draft: Draft) -> list[str]:
-        """Visit the cells of one `part` of the rows. A row's two ends wrap around, so they are kept out of the loop
-        that is vectorized."""
-        last = len(self.assembly.axes) - 1
-        size = draft.hoist(self.layout.size(last))
-        rows = draft.hoist(self.layout.size(0)) if last else "1"
-        opening = f"for row in range({rows} * part // parts, {rows} * (part + 1) // parts):"
-        if not draft.reads_neighbours:
-            return [
-                opening,
-                *indented([f"for cell in range(row * {size}, (row + 1) * {size}):", *indented(draft.lines)]),
-            ]
-        lines = ["before0, after0 = cell + down, cell + up", *draft.lines] if last else draft.lines
-        row = [
-            f"first, final = row * {size}, (row + 1) * {size} - 1",
-            f"down, up = ((row - 1) % {rows} - row) * {size}, ((row + 1) % {rows} - row) * {size}",
-            "for cell in range(first + 1, final):",
-            *indented([f"before{last}, after{last} = cell - 1, cell + 1", *lines]),
-            "for end in range(2):",
-            *indented(
-                [
-                    "cell = final if end else first",
-                    f"before{last}, after{last} = (final - 1, first) if end else (final, first + 1)",
-                    *lines,
-                ]
-            ),
-        ]
-        return [opening, *indented(row)]
-
     def _add(self, draft: Draft, *, loop: bool, once: bool = False) -> None:
         for variable in draft.means:
             if variable.name not in self._means:
                 self._means.add(variable.name)
                 self._mean_stage(variable)
-        body = self._loop(draft) if loop else draft.lines
+        body = over_cells(draft, self.layout) if loop else draft.lines
         self.stages.append(Stage(draft.function("stage", body), draft.methods, once, loop))

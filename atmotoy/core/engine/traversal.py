@@ -1,0 +1,44 @@
+"""The order in which a stage visits the cells of a periodic grid."""
+
+from __future__ import annotations
+
+from atmotoy.core.engine.draft import Draft
+from atmotoy.core.engine.layout import Layout
+from atmotoy.core.engine.source import indented
+
+
+def over_cells(draft: Draft, layout: Layout) -> list[str]:
+    """A loop that does the draft's lines at each cell of one `part` of the rows."""
+    last = len(layout.axes) - 1
+    size = draft.hoist(layout.size(last))
+    rows = draft.hoist(layout.size(0)) if last else "1"
+    share = f"low, high = {rows} * part // parts, {rows} * (part + 1) // parts"
+    if not draft.reads_neighbours:
+        return [share, f"for cell in range(low * {size}, high * {size}):", *indented(draft.lines)]
+    if not last:
+        return [share, "for row in range(low, high):", *indented(_along_row(draft.lines, size, last))]
+    # The first row, the last, and those between are three bands. Within each, the rows above and below are at fixed
+    # offsets, so the compiler tests once for the band, not for each row, that what is written is not also read.
+    row = _along_row(["before0, after0 = cell + down, cell + up", *draft.lines], size, last)
+    band = [
+        f"stop = low + 1 if low == 0 or low == {rows} - 1 else min(high, {rows} - 1)",
+        f"down, up = ((low - 1) % {rows} - low) * {size}, ((low + 1) % {rows} - low) * {size}",
+        "for row in range(low, stop):",
+        *indented(row),
+        "low = stop",
+    ]
+    return [share, "while low < high:", *indented(band)]
+
+
+def _along_row(lines: list[str], size: str, axis: int) -> list[str]:
+    """A row's two ends wrap around, so they are kept out of the loop that is vectorized."""
+    beside = f"before{axis}, after{axis}"
+    return [
+        f"first, final = row * {size}, (row + 1) * {size} - 1",
+        "for cell in range(first + 1, final):",
+        *indented([f"{beside} = cell - 1, cell + 1", *lines]),
+        "for end in range(2):",
+        *indented(
+            ["cell = final if end else first", f"{beside} = (final - 1, first) if end else (final, first + 1)", *lines]
+        ),
+    ]
