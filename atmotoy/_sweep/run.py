@@ -17,13 +17,12 @@ from atmotoy._sweep.cases import Case, Dimension, keywords_of, make_cases, read_
 from atmotoy._sweep.combine import as_dataset, combine
 from atmotoy._sweep.store import CaseStore
 from atmotoy.core import folders, stored
-from atmotoy.core.engine.threads import available_cores
 from atmotoy.core.errors import ModelError, RunInterrupted, warn
 from atmotoy.core.identity import digest
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_flag
 from atmotoy.core.progress import progress_bar, supervised
-from atmotoy.core.resources import require_memory
+from atmotoy.core.resources import available_cores, require_memory
 from atmotoy.units import QuantityLike, UnitError, measure, shown
 
 _LONGEST_ERROR = 500

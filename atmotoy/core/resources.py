@@ -1,15 +1,19 @@
-"""How much memory a run may take."""
+"""How much memory, and how many cores, a run may take."""
 
 from __future__ import annotations
 
+import math
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from atmotoy.core.errors import ModelError
+from atmotoy.units import shown
 
 _ALWAYS_FITS = 1e7  # bytes; looking up the limits would take longer than a small solution
+_OWN_GROUPS, _ALL_GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def require_memory(needed: float, what: str, cure: str) -> None:
@@ -24,14 +28,34 @@ def available_memory() -> float:
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(OSError):
         limits += [1024 * int(kb) for kb in re.findall(r"MemAvailable:\s+(\d+)", Path("/proc/meminfo").read_text())]
-    with suppress(OSError):
-        for controller, group in re.findall(r"^\d+:(|memory):(/.*)$", Path("/proc/self/cgroup").read_text(), re.M):
-            for folder in (Path(group), *Path(group).parents):
-                with suppress(OSError, ValueError):
-                    name = "memory.limit_in_bytes" if controller else "memory.max"
-                    limits.append(int(Path(f"/sys/fs/cgroup/{controller}{folder}", name).read_text()))
+    for (limit,) in _group_limits("memory", ["memory.max"], ["memory.limit_in_bytes"]):
+        limits.append(limit)
     with suppress(ImportError):
         import resource
 
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
+
+
+def available_cores() -> int:
+    """The cores that this process, and its container or batch job, may use; or ``ATMOTOY_THREADS``."""
+    if chosen := os.environ.get("ATMOTOY_THREADS", "").strip():
+        if not chosen.isdecimal() or int(chosen) < 1:
+            raise ModelError(f"ATMOTOY_THREADS must be a whole number above zero; got {shown(chosen)}.")
+        return int(chosen)
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for quota, period in _group_limits("cpu", ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+        limits.append(math.ceil(quota / period))
+    return min(limit for limit in limits if limit > 0)
+
+
+def _group_limits(resource: str, files: list[str], older_files: list[str]) -> Iterator[list[int]]:
+    """The numbers in these files, for each Linux control group above this process that sets a limit."""
+    with suppress(OSError):
+        for controllers, group in re.findall(r"^\d+:([^:]*):/(.*)$", _OWN_GROUPS.read_text(), re.M):
+            if controllers and resource not in controllers.split(","):
+                continue
+            for folder in (Path(group), *Path(group).parents):
+                paths = [_ALL_GROUPS / controllers / folder / name for name in (older_files if controllers else files)]
+                with suppress(OSError, ValueError):
+                    yield [int(word) for path in paths for word in path.read_text().split()]

@@ -48,7 +48,9 @@ def run(request: Request, report: Callable[[int], None]) -> xr.Dataset:
 
 
 class _Stepper:
-    def __init__(self, machine: Machine, advance: loop.Advance, schedule: Schedule, output: Output, seed: int) -> None:
+    def __init__(
+        self, machine: Machine, advance: Callable[..., None], schedule: Schedule, output: Output, seed: int
+    ) -> None:
         self.machine, self.advance, self.schedule, self.output, self.seed = machine, advance, schedule, output, seed
         self.assembly = machine.program.assembly
         self.swaps = machine.program.swaps()

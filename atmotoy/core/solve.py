@@ -27,7 +27,7 @@ def solve(
     program, evaluate = build(program, compile=checked_flag(compile, "compile"))
     machine = Machine(program)
     with np.errstate(all="ignore"):
-        evaluate(machine.memory, machine.table, 0, 0.0, 0, 0, 1)
+        evaluate(machine.memory, machine.table, 0, 0.0, 0)
     data = {}
     for name in names:
         variable = assembly.variables[name]

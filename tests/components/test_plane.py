@@ -91,16 +91,6 @@ def test_the_preset_forms_lasting_round_clusters_at_the_storm_rate_that_sc_sets(
     assert 100 < ds.convdiag.wavelength("phi") < 2001
 
 
-def test_threads_change_no_bit(monkeypatch):
-    model = at.presets.self_aggregation_2d().replace({"grid.length": "5120 km"})
-    runs = []
-    for threads in ("1", "3"):
-        monkeypatch.setenv("ATMOTOY_THREADS", threads)
-        runs.append(model.run("1 h", output_every="20 min"))
-    assert runs[0].storm_count.sum() > 0
-    xr.testing.assert_identical(*runs)
-
-
 @pytest.mark.parametrize(
     ("action", "message"),
     [

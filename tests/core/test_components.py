@@ -301,3 +301,17 @@ def test_a_whole_array_method_can_assign_numpy_results_and_zeros_but_not_rebind(
     np.testing.assert_array_equal(ds.out[0], [0, *BUMP[:-1]])
     with pytest.raises(at.ModelError, match=r"Write 'out\[:\] = "):
         model(rebind)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        (lambda self, x, spacing: x / spacing, [0, 1, 2, 3]),
+        (lambda self, x, spacing: np.max(x / spacing), [0, 1, 2, 3]),
+        (lambda self, x, spacing: 5.0 if x > spacing else 0.0, [0, 0, 5, 5]),
+    ],
+)
+def test_a_start_value_is_that_of_each_point_alone(method, expected):
+    component = formula(method, at.initial("tracer"), tracer=at.State("1"))
+    model = at.Model([component], grid=at.Line(length="4 km", spacing="1 km"), timestep="1 s")
+    assert model.run("1 s", compile=False).tracer[0].values.tolist() == expected

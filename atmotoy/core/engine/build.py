@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from atmotoy.core.assembly import Method
 from atmotoy.core.engine.loop import make_loop, record
 from atmotoy.core.engine.program import Program
 from atmotoy.core.engine.source import chain
-from atmotoy.core.engine.threads import divided
+from atmotoy.core.engine.threads import in_threads
 from atmotoy.core.errors import CompilationWarning, warn
 from atmotoy.core.translation import Translator
 
@@ -32,27 +31,22 @@ def build(program: Program, *, compile: bool, threads: int = 1) -> tuple[Program
 
         compile = compiler.is_enabled()
     if not compile:
-        return program, _joined(program, [python.function(stage.function) for stage in program.stages])
+        return program, in_threads(_joined(program, [python.function(stage.function) for stage in program.stages]), 1)
 
-    sources = [stage.function for stage in program.stages]
+    signature = compiler.STAGE if program.assembly.steady else compiler.LOOP
     try:
-        if threads == 1:
-            signature = compiler.STAGE if program.assembly.steady else compiler.LOOP
-            return program, compiler.compiled(_joined(program, sources), signature)
-        for source in sources:
-            compiler.compiled(source, compiler.STAGE)
+        whole = compiler.compiled(_joined(program, [stage.function for stage in program.stages]), signature)
+        return program, in_threads(whole, threads)
     except compiler.CannotCompile:
         program = program.isolating(_uncompilable(program))
 
-    pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end when the loop is dropped
     functions = []
     for stage in program.stages:
         try:
-            function = compiler.compiled(stage.function, compiler.STAGE)
-            functions.append(divided(function, pool, threads) if stage.divisible and threads > 1 else function)
+            functions.append(compiler.compiled(stage.function, compiler.STAGE))
         except compiler.CannotCompile:
             functions.append(python.function(stage.function))
-    return program, _joined(program, functions, compiler.compiled(record, compiler.RECORD))
+    return program, in_threads(_joined(program, functions, compiler.compiled(record, compiler.RECORD)), 1)
 
 
 def _uncompilable(program: Program) -> list[Method]:

@@ -1,4 +1,4 @@
-"""Compile generated functions with numba, through the caches. This is the only module that imports numba."""
+"""Compile generated functions with numba, through the caches. It is imported only when a model is compiled."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-import llvmlite.ir
+import llvmlite
 import numba
 import numpy as np
 from llvmlite.binding import address_of_symbol
@@ -30,7 +30,7 @@ from numba.core.registry import cpu_target
 from numba.core.rewrites import Rewrite, register_rewrite
 from numba.core.runtime import rtsys
 
-from atmotoy.core.engine import cache, kernels, loop
+from atmotoy.core.engine import cache, intrinsics, kernels, loop
 from atmotoy.core.engine.bundles import Bundle
 from atmotoy.core.engine.fingerprint import Fingerprint
 from atmotoy.core.translation import Translator, usage
@@ -39,7 +39,7 @@ types: Any = numba.types
 _FLOATS, _INTEGERS, _ROWS = types.float64[::1], types.int64[::1], types.int64[:, ::1]
 STAGE = (_FLOATS, _INTEGERS, types.int64, types.float64, types.int64, types.int64, types.int64)
 RECORD = (_FLOATS, _INTEGERS, _ROWS, _FLOATS, types.int64, types.int64, types.boolean)
-LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], types.int64)
+LOOP = (_FLOATS, _INTEGERS, _ROWS, _ROWS, _FLOATS, numba.from_dtype(loop.CLOCK)[::1], *[types.int64] * 3)
 
 # No fastmath: it would hide NaN, and let the bits depend on which outputs are asked for.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -77,7 +77,10 @@ def _environment() -> str:
     versions = (sys.version, np.__version__, numba.__version__, llvmlite.__version__)
     settings = sorted(item for item in os.environ.items() if re.match("NUMBA_(?!CACHE|NUM_THREADS)", item[0]))
     translation = Path(sys.modules[Translator.__module__].__file__ or "")
-    sources = [hashlib.sha256(path.read_bytes()).hexdigest() for path in (Path(__file__), translation)]
+    sources = [
+        hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in (Path(__file__), Path(intrinsics.__file__), translation)
+    ]
     return repr((versions, settings, sources, cpu_target.target_context.codegen().magic_tuple()))
 
 
@@ -134,12 +137,8 @@ class _ToMachineCode(Translator):
         return numba.njit(no_cpython_wrapper=True, boundscheck=not generated, forceinline=inline, **_OPTIONS)(copy)
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
-        if value is kernels.index:
-            return np.uint64
-        if value is kernels.borrowed:
-            return _borrowed
-        if value is kernels.less_twice:
-            return _less_twice
+        if isinstance(value, FunctionType) and value in intrinsics.REPLACEMENTS:
+            return intrinsics.REPLACEMENTS[value]
         if not isinstance(value, Bundle):
             return super().value(value, attributes)
         if value not in self._bundles:
@@ -200,26 +199,6 @@ def _forwarding(method: Any) -> Any:
 
 def _record_class(name: str, length: int) -> Any:
     return namedtuple(name, [f"field{number}" for number in range(length)])
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _borrowed(typing_context: Any, array: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        fields = context.make_array(array)(context, builder, arguments[0])
-        fields.meminfo = fields.meminfo.type(None)
-        return fields._getvalue()
-
-    return array(array), generate
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _less_twice(typing_context: Any, value: Any, other: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        real = arguments[0].type
-        fused = builder.module.declare_intrinsic("llvm.fmuladd", [real], llvmlite.ir.FunctionType(real, [real] * 3))
-        return builder.call(fused, [real(-2.0), arguments[1], arguments[0]])
-
-    return types.float64(types.float64, types.float64), generate
 
 
 @remembered

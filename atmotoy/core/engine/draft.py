@@ -19,7 +19,7 @@ from atmotoy.core.inputs import FIXED, RANDOM, STENCILS, Input, fixed_value
 _CASTS = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 _KERNELS = {
     name: getattr(kernels, name)
-    for name in ("borrowed", "copy", "fill", "index", "less_twice", "mean", *sorted(RANDOM))
+    for name in ("borrowed", "clear", "copy", "index", "less_twice", "mean", "meet", *sorted(RANDOM))
 }
 
 
@@ -56,11 +56,13 @@ class Draft:
         self.lines: list[str] = []
         self.methods: list[Method] = []
         self.means: list[Variable] = []
+        self.cleared: list[tuple[str, str]] = []
+        """The start and size of each stretch of memory that must be zero beforehand."""
         self.reads_neighbours = False
 
-    def function(self, name: str, body: list[str], arguments: str = ARGUMENTS, opening: str = "pass") -> FunctionType:
+    def function(self, name: str, opening: list[str], body: list[str], arguments: str = ARGUMENTS) -> FunctionType:
         hoisted = [f"{local} = {expression}" for expression, local in self._before.items()]
-        return define(name, [opening, "memory = borrowed(memory)", *hoisted, *body], self._scope, arguments)
+        return define(name, [*opening, "memory = borrowed(memory)", *hoisted, *body], self._scope, arguments)
 
     def hoist(self, expression: str) -> str:
         """Evaluate an expression once, before the loop."""
@@ -182,6 +184,6 @@ class Draft:
         inner = Draft(self._context, given)
         total = " + ".join(inner.result(method) for method in self._assembly.tendencies(state.name))
         arguments, opening = ", ".join(["self", *given.values()]), "memory, table = self.memory, self.table"
-        at = inner.function("at", [*inner.lines, f"return {total}"], arguments, opening)
+        at = inner.function("at", [opening], [*inner.lines, f"return {total}"], arguments)
         self.methods += inner.methods
         return f"{self.constant(Bundle(['memory', 'table'], {'at': at}))}(memory, table)"

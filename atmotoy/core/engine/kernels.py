@@ -13,6 +13,9 @@ Integers = NDArray[np.int64]
 
 FOLD = 8
 
+GATE = 0
+"""The entry of the table that counts threads as they come to `meet`. It is negative once one of them has failed."""
+
 # The classical Runge-Kutta method: when in the step each substep is evaluated, and its weight.
 RK4_NODES = (0.0, 0.5, 0.5, 1.0)
 RK4_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
@@ -33,8 +36,30 @@ def less_twice(value: float, other: float) -> float:
     return value - 2.0 * other
 
 
-def fill(memory: Floats, start: int, size: int) -> None:
-    for i in range(size):
+def fetch_and_add(table: Integers, entry: int, amount: int) -> int:
+    """Add to an entry, and give its value before that. Compiled, it is atomic, and orders what threads see."""
+    table[entry] += amount
+    return int(table[entry] - amount)
+
+
+def peek(table: Integers, entry: int) -> int:
+    """An entry that another thread may be changing. Compiled, the thread first lets any other have its core."""
+    return int(table[entry])
+
+
+def meet(table: Integers, parts: int) -> None:
+    """Wait for the other threads. They poll, because waking one that sleeps takes about as long as a whole step."""
+    if parts > 1:
+        arrived = fetch_and_add(table, GATE, 1) + 1
+        everyone = (arrived + parts - 1) // parts * parts
+        while 0 <= arrived < everyone:
+            arrived = peek(table, GATE)
+        if arrived < 0:
+            raise InterruptedError
+
+
+def clear(memory: Floats, start: int, size: int, part: int, parts: int) -> None:
+    for i in range(size * part // parts, size * (part + 1) // parts):
         memory[index(start + i)] = 0.0
 
 

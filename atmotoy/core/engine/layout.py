@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from atmotoy.core.assembly import Variable
-from atmotoy.core.engine.kernels import Floats, Integers, random_key
+from atmotoy.core.engine.kernels import GATE, Floats, Integers, random_key
 from atmotoy.core.grid import Axes, shape_of
 
 _CACHE_LINE, _PAGE = 8, 512  # numbers
@@ -43,7 +43,7 @@ class Layout:
     def __init__(self, axes: Axes) -> None:
         self.axes = axes
         self.cells = math.prod(shape_of(axes))
-        self.entries: dict[Hashable, Entry] = {}
+        self.entries: dict[Hashable, Entry] = {"gate": Entry(GATE, 0)}
 
     def entry(self, key: Hashable, size: int, value: Any = 0) -> str:
         """`value` fills it at the start. A large one can be a function, which is called only then."""

@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from atmotoy.core.engine.kernels import RK4_NODES, Floats, Integers, borrowed, copy, fill, index
+from atmotoy.core.engine.kernels import RK4_NODES, Floats, Integers, borrowed, clear, copy, index
 
 Stage = Callable[[Floats, Integers, int, float, int, int, int], None]
 """Takes the memory, the table of where things are in it, the step's number, the time, the substep, and
 which of how many parts of the grid to do."""
-Advance = Callable[[Floats, Integers, Integers, Integers, Floats, "np.ndarray", int], None]
+Advance = Callable[[Floats, Integers, Integers, Integers, Floats, "np.ndarray", int, int, int], None]
 
 CLOCK = np.dtype(
     [
@@ -42,7 +42,7 @@ def record(
                 for i in range(size):
                     output[index(target + i)] /= steps
             if kind >= MEAN:
-                fill(memory, source, size)
+                clear(memory, source, size, 0, 1)
 
 
 def make_loop(prepare: Stage, evaluate: Stage, record: Callable[..., None] = record) -> Advance:
@@ -56,8 +56,10 @@ def make_loop(prepare: Stage, evaluate: Stage, record: Callable[..., None] = rec
         output: Floats,
         clocks: np.ndarray,
         count: int,
+        part: int,
+        parts: int,
     ) -> None:
-        """Take `count` steps.
+        """Take `count` steps, as thread number `part` of `parts`. The first keeps the clock and the output.
 
         Each row of `swaps` has the table entries of a state variable's present and next values. Each row of
         `records` has a kind, a table entry, a size, a place in `output`, and how many samples fit there.
@@ -65,22 +67,23 @@ def make_loop(prepare: Stage, evaluate: Stage, record: Callable[..., None] = rec
         """
         memory, table, records, output = borrowed(memory), borrowed(table), borrowed(records), borrowed(output)
         clock = clocks[0]
-        prepare(memory, table, clock["first_step"], clock["origin"], 0, 0, 1)
+        prepare(memory, table, clock["first_step"], clock["origin"], 0, part, parts)
         for step in range(clock["step"], clock["step"] + count):
             sample = clock["samples"]
-            due = step == min(sample * clock["every"], clock["steps"])
+            due = part == 0 and step == min(sample * clock["every"], clock["steps"])
             if due:
                 record(memory, table, records, output, sample, step - (sample - 1) * clock["every"], False)
             number = clock["first_step"] + step
             for substep in range(clock["substeps"]):
                 time = clock["origin"] + (number + RK4_NODES[substep]) * clock["timestep"]
-                evaluate(memory, table, number, time, substep, 0, 1)
+                evaluate(memory, table, number, time, substep, part, parts)
                 if due and substep == 0:
                     record(memory, table, records, output, sample, 0, True)
                     clock["samples"] = sample + 1
-                for s in range(swaps.shape[0]):
+                for s in range(0 if part else swaps.shape[0]):
                     now, then = swaps[s, 0], swaps[s, 1]
                     table[now], table[then] = table[then], table[now]
-            clock["step"] = step + 1
+            if part == 0:
+                clock["step"] = step + 1
 
     return advance

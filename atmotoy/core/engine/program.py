@@ -18,6 +18,8 @@ from atmotoy.core.engine.draft import Context, Draft
 from atmotoy.core.engine.layout import Entry
 from atmotoy.core.engine.traversal import over_cells
 
+_MEET = "meet(table, parts)"
+
 
 @dataclass
 class Stage:
@@ -26,8 +28,6 @@ class Stage:
     function: FunctionType
     methods: list[Method]
     once: bool
-    divisible: bool
-    """Whether several threads can each take a part of it."""
 
 
 class Program:
@@ -124,7 +124,7 @@ class Program:
         """Make ready the memory in which a whole-array method writes a variable."""
         slot, size = self.layout.slot(variable), "1" if variable.scalar else self.layout.count()
         if not variable.role or self.assembly.steady:
-            draft.lines.append(f"fill(memory, {slot}, {size})")
+            draft.cleared.append((slot, size))
         elif variable.name in self._held or any(variable.name in each.reads for each in self.assembly.methods):
             # Its present value must outlast the method.
             now, slot = slot, self.layout.slot(variable, "next")
@@ -180,5 +180,10 @@ class Program:
             if variable.name not in self._means:
                 self._means.add(variable.name)
                 self._mean_stage(variable)
-        body = over_cells(draft, self.layout) if loop else draft.lines
-        self.stages.append(Stage(draft.function("stage", body), draft.methods, once, loop))
+        # Threads share what goes cell by cell, and meet before and after it. The first does all else, alone.
+        if loop:
+            opening, body = [_MEET], [*over_cells(draft, self.layout), _MEET]
+        else:
+            clearing = [f"clear(memory, {slot}, {size}, part, parts)" for slot, size in draft.cleared]
+            opening, body = [*([_MEET, *clearing, _MEET] if clearing else []), "if part: return"], draft.lines
+        self.stages.append(Stage(draft.function("stage", opening, body), draft.methods, once))

@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-from atmotoy.core.errors import ModelError
+from atmotoy.core.engine.kernels import GATE, Floats, Integers
 from atmotoy.core.grid import Axes, shape_of
-from atmotoy.units import shown
+from atmotoy.core.resources import available_cores
 
-_FEWEST_CELLS = 512 * 512  # on fewer, handing over to a thread costs about as much as it saves
-
-
-def available_cores() -> int:
-    """The cores that this process may use, or ``ATMOTOY_THREADS``."""
-    if chosen := os.environ.get("ATMOTOY_THREADS", "").strip():
-        if not chosen.isdecimal() or int(chosen) < 1:
-            raise ModelError(f"ATMOTOY_THREADS must be a whole number above zero; got {shown(chosen)}.")
-        return int(chosen)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_FEWEST_CELLS = 512 * 512  # smaller grids gain little, and leave the cores to other work
+_FAILED = -(2**62)
 
 
 def threads_for(axes: Axes) -> int:
@@ -29,16 +20,33 @@ def threads_for(axes: Axes) -> int:
     return min(available_cores(), axes[0].size) if large else 1
 
 
-def divided(stage: Callable[..., None], pool: ThreadPoolExecutor, parts: int) -> Callable[..., None]:
-    """A stage that does one part itself, and the others in the pool."""
+def in_threads(advance: Callable[..., None], parts: int) -> Callable[..., None]:
+    """A time loop that does one part itself, and the others in threads. If one fails, they all stop."""
+    if parts == 1:
+        return lambda *arguments: advance(*arguments, 0, 1)
+    pool = ThreadPoolExecutor(parts - 1)  # its threads start on demand, and end when the loop is dropped
 
-    def run_parts(*arguments: Any) -> None:
-        others = [pool.submit(stage, *arguments[:-2], part, parts) for part in range(1, parts)]
+    def together(memory: Floats, table: Integers, *arguments: Any) -> None:
+        def work(part: int) -> None:
+            try:
+                advance(memory, table, *arguments, part, parts)
+            except BaseException as error:
+                follows = table[GATE] < 0 and isinstance(error, InterruptedError)
+                table[GATE] = _FAILED
+                if not follows:
+                    raise
+
+        others = []
         try:
-            stage(*arguments[:-2], 0, parts)
+            for part in range(1, parts):
+                others.append(pool.submit(work, part))
+            work(0)
+        except BaseException:  # Ctrl-C can also come before this thread has begun its part
+            table[GATE] = _FAILED
+            raise
         finally:
             wait(others)
         for other in others:
             other.result()
 
-    return run_parts
+    return together
