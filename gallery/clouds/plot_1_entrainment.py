@@ -13,18 +13,27 @@ import atmotoy as at
 plume = at.presets.zero_buoyancy_plume
 rates = {"plume.entrainment": ["0.25 /km", "0.5 /km", "1 /km"]}
 families = {
-    "Entrainment varied, with μ = 1": at.sweep(plume(evaporation=1), rates),
-    "Entrainment varied, with μ = 0.1": at.sweep(plume(evaporation=0.1), rates),
-    "Evaporation varied, with ε = 0.5 /km": at.sweep(plume(), {"plume.evaporation": [0.1, 0.5, 1, 2]}),
+    "Fig. 8: entrainment varied, with μ = 1": at.sweep(plume(evaporation=1), rates),
+    "Fig. 8: entrainment varied, with μ = 0.1": at.sweep(plume(evaporation=0.1), rates),
+    "Fig. 9: evaporation varied, with ε = 0.5 /km": at.sweep(plume(), {"plume.evaporation": [0.1, 0.5, 1, 2]}),
 }
 
 # %%
-# More entrainment gives more mass flux, a moister column and a colder upper troposphere. More evaporation gives a
-# warmer, deeper and moister one. Temperature is drawn as the departure from each row's first solution.
+# More entrainment gives more mass flux up to the anvil, a moister column, and a colder, less stable upper troposphere.
+# More evaporation gives a warmer and deeper column, moister below about 9 km, but changes the anvil's mass flux little.
+# The dashed lines are the entrainment. Temperature is the departure from each row's first solution, where both exist.
+# The last panel is positive for cooling, where the paper draws a heating.
 
-names = ["mass_flux", "relative_humidity", "temperature", "evaporative_cooling"]
-figure = plt.figure(figsize=(12, 11), layout="constrained")
-for (title, family), row in zip(families.items(), figure.subfigures(3), strict=True):
-    family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 4, sharey=True))
-    row.suptitle(title)
+names = ["detrainment", "mass_flux", "relative_humidity", "temperature", "stability", "evaporative_cooling"]
+rescaled = {"detrainment": (1e3, "km-1"), "mass_flux": (1e3, "g m-2 s-1"), "evaporative_cooling": (86400, "K day-1")}
+figure = plt.figure(figsize=(14, 11.5), layout="constrained")
+for (title, family), row in zip(families.items(), figure.subfigures(3, hspace=0.04), strict=True):
+    for name, (factor, units) in rescaled.items():
+        family[name] = (factor * family[name]).assign_attrs(long_name=family[name].long_name, units=units)
+    axes = family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 6, sharey=True))
+    for line, entrainment in zip(list(axes[0].lines), family.entrainment, strict=True):
+        axes[0].plot(1e3 * entrainment, family.z, "--", color=line.get_color(), linewidth=1)
+    axes[0].set_xlim(0.02, 20)  # detrainment grows without bound at the top
+    axes[-1].get_legend().remove()
+    row.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, title=title, frameon=False)
 plt.show()

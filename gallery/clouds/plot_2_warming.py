@@ -14,16 +14,25 @@ model = at.presets.zero_buoyancy_plume()
 humidities = at.sweep(model, {"plume.base_humidity": [0.7, 0.8, 0.9]})
 surfaces = at.sweep(model, {"surface.temperature": ["298 K", "303 K", "308 K"]})
 
-print(surfaces[["anvil_height", "anvil_mass_flux"]].reset_coords(drop=True).to_dataframe())
+for kelvin, anvil in surfaces.groupby("surface.temperature"):
+    height, flux = anvil.anvil_height.item() / 1000, 1000 * anvil.anvil_mass_flux.item()
+    print(f"{kelvin:.0f} K: the anvil is at {height:.1f} km, with a mass flux of {flux:.1f} g m-2 s-1")
 
 # %%
-# A moister cloud base changes the mass flux and humidity mostly below 5 km, and warms the air above. Over a warmer
-# surface the anvil rises, and its mass flux weakens. Temperature is the departure from each row's first solution.
+# A moister cloud base changes the mass flux and humidity mostly below 5 km, but warms every level of the cloud layer.
+# Over a warmer surface the profiles shift upward, and the anvil's mass flux weakens. The dashed line is the
+# entrainment. Temperature is the departure from each row's first solution, and ends at that solution's top.
 
-names = ["mass_flux", "relative_humidity", "temperature", "evaporative_cooling"]
-families = {"Humidity at cloud base varied": humidities, "Surface temperature varied": surfaces}
-figure = plt.figure(figsize=(12, 8), layout="constrained")
-for (title, family), row in zip(families.items(), figure.subfigures(2), strict=True):
-    family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 4, sharey=True))
-    row.suptitle(title)
+families = {"Fig. B1: humidity at cloud base varied": humidities, "Fig. B2: surface temperature varied": surfaces}
+names = ["detrainment", "mass_flux", "relative_humidity", "temperature", "stability", "evaporative_cooling"]
+rescaled = {"detrainment": (1e3, "km-1"), "mass_flux": (1e3, "g m-2 s-1"), "evaporative_cooling": (86400, "K day-1")}
+figure = plt.figure(figsize=(14, 8), layout="constrained")
+for (title, family), row in zip(families.items(), figure.subfigures(2, hspace=0.04), strict=True):
+    for name, (factor, units) in rescaled.items():
+        family[name] = (factor * family[name]).assign_attrs(long_name=family[name].long_name, units=units)
+    axes = family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 6, sharey=True))
+    axes[0].plot(1e3 * family.entrainment[-1], family.z, "--", color="0.4", linewidth=1)
+    axes[0].set(xlim=(0.05, 20), yticks=range(0, 17, 2))  # detrainment grows without bound at the top
+    axes[-1].get_legend().remove()
+    row.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, title=title, frameon=False)
 plt.show()
