@@ -29,7 +29,7 @@ print(f"The ratio is {ratios[0] / ratios[-1]:.1f} times as large at 125 m as at 
 # The maps show one corner of the field, with the perimeter that is measured. The ratio, here for the whole field, keeps
 # growing as the grid is refined.
 
-figure, axes = plt.subplots(1, 3, figsize=(15, 4.4), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(15, 4.1), layout="constrained", gridspec_kw={"wspace": 0.06})
 for ax, index in zip(axes, (-1, 0), strict=False):
     corner = slice(int(48 / spacings[index]))
     scenes[index].isel(x=corner, y=corner).convdiag.plot.clouds(ax=ax, vmin=0, vmax=0.1)
@@ -38,5 +38,5 @@ axes[2].loglog(spacings, ratios, "o-")
 axes[2].minorticks_off()
 axes[2].set_yticks([0.5, 1, 2, 5], ["0.5", "1", "2", "5"])
 axes[2].set_xticks(spacings, map(str, spacings))
-axes[2].set(xlabel="grid size (km)", ylabel="perimeter / area (1/km)", title="Edge for each unit of cloud")
+axes[2].set(xlabel="grid size (km)", ylabel="perimeter / area (km-1)", title="Edge for each unit of cloud")
 plt.show()

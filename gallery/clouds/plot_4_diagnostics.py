@@ -4,7 +4,8 @@ Can entrainment be read from a snapshot?
 
 Hu et al. (2023) sort a cloud-resolving model's updrafts by their moist static energy, to infer how much each has
 entrained (Fig. 6). This tests that on a **synthetic** scene: three updrafts built with known rates of 0.1, 0.3 and
-0.8 per km, the most dilute being the widest and shallowest. It is not a simulation.
+0.8 per km, the most dilute being the widest and shallowest. It is not a simulation. The paper's other
+diagnostics are in :doc:`the next example <plot_5_subsidence>`.
 """
 
 import matplotlib.pyplot as plt
@@ -33,7 +34,8 @@ ds = xr.Dataset({name: each.assign_attrs(units=units) for name, (each, units) in
 ds = ds.assign_coords(z=z.assign_attrs(units="km")).convdiag.declare(spacing="1 km", periodic=True)
 
 # %%
-# Above cloud base, each updraft's mass flux falls in the bin that holds its true rate, which is dashed.
+# The first two panels are the profiles of the paper's Figs. 1 and 2. In the third, the more an updraft entrains, the
+# nearer it stays to its environment. In the last, its flux above cloud base is in the bin that holds its true rate.
 
 figure, axes = plt.subplots(1, 4, figsize=(14, 4.8), sharey=True, layout="constrained")
 ds.convdiag.cloud_fraction().convdiag.plot.profiles(ax=axes[0])
@@ -43,9 +45,17 @@ for ax, dim in zip(axes[2:], ("energy", "entrainment"), strict=True):
     flux = spectrum[f"by_{dim}"].isel({dim: slice(1, -1)}).transpose("z", dim)  # the end bins are open
     edges = [*flux[f"{dim}_lower"].values, flux[f"{dim}_upper"].values[-1]]
     mesh = ax.pcolormesh(edges, np.arange(0.375, 13, 0.25), flux.where(flux > 0), vmin=0, vmax=0.12, cmap="viridis_r")
-axes[2].set(xlabel="moist static energy / cp (K)", xlim=(332, 347))
-axes[3].set(xlabel="entrainment rate (1/km)", xscale="log", xlim=(0.06, 2))
-axes[3].vlines([0.1, 0.3, 0.8], 0.5, 13, color="black", linestyle="--", linewidth=1)
-figure.colorbar(mesh, ax=axes[3], label="mass flux in each bin (kg m-2 s-1)")
+axes[0].ticklabel_format(axis="x", style="plain")
+axes[1].set_ylabel("")
+axes[2].plot(spectrum.environment_energy, z, color="black", label="environment")
+axes[2].set(xlabel="moist static energy / cp (K)", xlim=(326, 347))
+axes[2].legend(loc="lower left", frameon=False)
+axes[3].vlines([0.1, 0.3, 0.8], 0.5, 12, color="#D55E00", linestyle="--", label="true rate")
+axes[3].set(xlabel="entrainment rate (km-1)", xscale="log", xlim=(0.06, 2), ylim=(0, 13.5))
+axes[3].set_xticks([0.1, 0.3, 0.8], ["0.1", "0.3", "0.8"])
+axes[3].legend(loc="upper right", frameon=False)
+figure.colorbar(mesh, ax=axes[3], extend="max", label="mass flux in each bin (kg m-2 s-1)")
 figure.suptitle("Three synthetic updrafts")
+for ax in axes:
+    ax.xaxis.labelpad = 4
 plt.show()
