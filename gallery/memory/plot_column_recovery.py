@@ -2,8 +2,8 @@
 What sets the memory time: the size of org, or its speed?
 =========================================================
 
-Fig. 6 of Hwong et al. (2023), over 14 settings of the two plumes. The top row compares the time that rain takes to
-recover with org in equilibrium, and the bottom row with how fast org first grows back.
+As in Hwong et al. (2023), Fig. 6, org is set to zero (ORG_ZERO) or lowered by 0.05 (ORG_ABS) in 14 settings of the two
+plumes. The memory time is how long the rain takes to recover.
 """
 
 import matplotlib.pyplot as plt
@@ -24,20 +24,23 @@ for org2rkm, org2cbmf in settings:
         growth = (ds.org[1] - ds.org[0]) / ds.org_rce / (24 * ds.time[1])
         results[name].append([ds.convdiag.recovery_time("precipitation"), ds.org_rce, growth])
 
-fig, axes = plt.subplots(2, 2, figsize=(9.5, 7), sharey="col", layout="constrained")
+# %%
+# Under ORG_ZERO, the memory time is long where org first grows back slowly, as in the paper. Under ORG_ABS the paper
+# finds that again, and concludes that org's speed matters and not its size. Here that link is weak, so these runs do
+# not settle the question. Org in equilibrium also varies by only a tenth.
+
+figure, axes = plt.subplots(2, 2, figsize=(11, 8), sharey=True, layout="constrained", gridspec_kw={"hspace": 0.06})
 org2rkm, org2cbmf = np.transpose(settings)
+labels, markers = ["org in equilibrium", "first growth of org, over its equilibrium (h-1)"], {0: "o", 10: "^"}
 for (name, rows), panels in zip(results.items(), axes.T, strict=True):
-    memory_time, *predictors = np.array(rows, float).T
-    for ax, x, label in zip(
-        panels, predictors, ["org in equilibrium", "First growth of org / org_rce (h⁻¹)"], strict=True
-    ):
-        for value, marker in ((0, "o"), (10, "^")):
+    hours, *predictors = np.array(rows, float).T
+    for ax, x, label in zip(panels, predictors, labels, strict=True):
+        for value, marker in markers.items():
             these = org2cbmf == value
-            dots = ax.scatter(
-                x[these], memory_time[these], 60, org2rkm[these], marker=marker, label=f"org2cbmf = {value}"
-            )
-        scores = f"Pearson {pearsonr(x, memory_time)[0]:.2f}, Spearman {spearmanr(x, memory_time)[0]:.2f}"
-        ax.set(title=f"{name}: {scores}", xlabel=label, ylabel="Memory time (h)")
-axes[0, 0].legend(frameon=False)
-fig.colorbar(dots, ax=axes, label="org2rkm", shrink=0.6)
+            dots = ax.scatter(x[these], hours[these], 70, org2rkm[these], marker=marker, edgecolor="0.2")
+        scores = f"Pearson {pearsonr(x, hours)[0]:.2f}, Spearman {spearmanr(x, hours)[0]:.2f}"
+        ax.set(title=f"{name}: {scores}".replace("-", "−"), xlabel=label, ylabel="memory time (h)")
+keys = [plt.Line2D([], [], color="0.4", marker=marker, linestyle="") for marker in markers.values()]
+figure.legend(keys, [f"org2cbmf = {value}" for value in markers], loc="outside lower center", ncols=2, frameon=False)
+figure.colorbar(dots, ax=axes, label="org2rkm", shrink=0.6)
 plt.show()
