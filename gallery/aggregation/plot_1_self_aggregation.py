@@ -18,23 +18,24 @@ print(f"slow fraction {late.convdiag.slow_fraction('u').item():.2f}")
 print(f"wavelength {late.convdiag.wavelength('u').item():.0f} km")
 
 # %%
-# The top row is each field less its domain mean. The middle row is its running mean over 5 days and 100 km, and the
-# bottom row cuts through both on day 80.
-# Storms remove mass, so their heating is negative. They gather where the slow wind converges and the slow geopotential
-# is low, although it is a high geopotential that triggers each of them.
+# The top row is each field less its domain mean, the middle row is its running mean over 5 days and 100 km, and the
+# bottom row cuts through both on day 80. Storms remove mass, so their heating is negative. They gather where the slow
+# wind converges and the slow geopotential is low. Fast waves are strongest there, and their crests reach the threshold.
+# The four aggregates lock in place within a week, where the paper's take about 30 days to settle and keep meandering.
 
 titles = {"phi": "Geopotential", "convective_heating": "Convective heating", "u": "Wind"}
-figure, axes = plt.subplots(3, 3, figsize=(13, 9), height_ratios=[2, 2, 1], layout="constrained")
+figure, axes = plt.subplots(3, 3, figsize=(14, 9), height_ratios=[2, 2, 1.3], sharex=True, layout="constrained")
+figure.get_layout_engine().set(wspace=0.06)
 for (name, title), (upper, middle, lower) in zip(titles.items(), axes.T, strict=True):
     parts = ds.convdiag.decompose(name)
     anomaly = (ds[name] - parts.domain_mean).assign_attrs(units=ds[name].units, long_name="anomaly")
     slow = parts.slow.assign_attrs(long_name="anomaly")
-    anomaly.convdiag.plot.hovmoller(ax=upper)
-    slow.convdiag.plot.hovmoller(ax=middle)
+    anomaly.convdiag.plot.hovmoller(ax=upper, interpolation_stage="data").set(title=title, xlabel="")
+    slow.convdiag.plot.hovmoller(ax=middle).set(title="Slow part", xlabel="")
     lower.plot(ds.x, anomaly.sel(time=80), color="0.7", linewidth=0.7, label="one sample")
     lower.plot(ds.x, slow.sel(time=80), color="black", label="slow part")
-    upper.set_title(title)
-    middle.set_title(f"{title}, slow part")
     lower.set(title="Day 80", xlabel="x (km)", ylabel=f"anomaly ({ds[name].units})", xlim=(0, 8000))
-figure.legend(*lower.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+threshold = -ds.phi.sel(time=80).mean().item()  # storms start where phi > 0
+axes[2, 0].axhline(threshold, color="#D55E00", linestyle="--", linewidth=1, label="threshold of storms")
+figure.legend(*axes[2, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
 plt.show()

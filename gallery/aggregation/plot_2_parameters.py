@@ -20,21 +20,21 @@ cases = {
 }
 
 # %%
-# Each panel is the wind on a colour scale of its own: red towards larger x, blue towards smaller. A slow fraction near
-# 1 means a lasting circulation, and one near 0 only passing waves. Every case aggregates. With the fastest waves,
-# one aggregate fills the domain.
+# Each panel is the wind over its own standard deviation. A slow fraction near 1 means a lasting circulation, and one
+# near 0 only passing waves. Every case aggregates, as in the paper. Unlike the paper's, most aggregates lock in place,
+# and with the fastest waves a single one fills the domain.
 
-figure, axes = plt.subplots(3, 5, figsize=(14, 8.5), sharex=True, sharey=True, layout="constrained")
+figure, axes = plt.subplots(3, 5, figsize=(15, 8.5), sharex=True, sharey=True, layout="constrained")
 for (title, (parameter, values)), column in zip(cases.items(), axes.T, strict=True):
     runs = at.sweep(model, {parameter: values}, duration="100 day", output_every="1 h", variables=["u"])
     late = runs.u.sel(time=slice(40, None))
     slow, size = late.convdiag.slow_fraction(), late.convdiag.wavelength()
     for index, ax in enumerate(column):
         wind = runs.u.isel({parameter: index})
-        limit = 3 * wind.std().item()
-        image = wind.plot.imshow(ax=ax, cmap="RdBu_r", vmax=limit, add_colorbar=False, add_labels=False)
+        image = (wind / wind.std()).plot.imshow(ax=ax, cmap="RdBu_r", vmax=3, add_colorbar=False, add_labels=False)
         image.set_interpolation("antialiased")
         ax.set_title(f"{title} {values[index]}\nslow fraction {slow[index]:.2f}, λ = {size[index]:.0f} km", size=11)
+figure.colorbar(image, ax=axes, shrink=0.5, pad=0.01, extend="both", label="wind along x, in standard deviations")
 figure.supxlabel("x (km)")
 figure.supylabel("time (day)")
 plt.show()

@@ -7,6 +7,7 @@ travels between storms. As in its Fig. 6, thirty runs on a line of 20000 km test
 """
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 import atmotoy as at
 
@@ -32,23 +33,24 @@ print(f"{aggregated.sum().item()} of {aggregated.size} runs aggregate")
 print(f"slope {fit.slope:.2f}, intercept {fit.intercept:.2f}; λ is {ratio.min():.2f} to {ratio.max():.2f} of the law's")
 
 # %%
-# A run whose slow fraction is below 0.5 has not aggregated. Any such run is drawn as a cross, and is not in the fit.
-# A wavelength must divide the domain, so the points on the right fall in rows.
+# The slope is close to the paper's 0.55, and every run is within a factor of 2 of its law, Eq. 16. A wavelength must
+# divide the domain, so the points fall in rows, and some coincide. A run with a slow fraction below 0.5 would be left
+# out, as not aggregated.
 
-x, y = scale.storm_length / scale.damping_length, runs.wavelength / scale.damping_length
+size, across = runs.wavelength.where(aggregated), scale.storm_length / scale.damping_length
+ends, ticks = across.quantile([0, 1]), [1000, 2000, 5000, 10000, 20000]
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 5), layout="constrained")
-for ax, across, up in [(left, x, y), (right, scale.wavelength, runs.wavelength)]:
-    across = across.broadcast_like(up)
-    ax.scatter(across, up.where(aggregated), alpha=0.7, label=f"aggregated ({aggregated.sum().item()})")
-    ax.scatter(across, up.where(~aggregated), marker="x", label=f"not aggregated ({(~aggregated).sum().item()})")
-    law = (scale.wavelength * up / runs.wavelength).broadcast_like(up)
-    ax.loglog(across.values.ravel(), law.values.ravel(), color="black", linewidth=1, label="Eq. 16")
-ends = x.quantile([0, 1])
-left.plot(ends, 10**fit.intercept * ends**fit.slope, "--", color="0.4", label=f"fit, slope {fit.slope:.2f}")
+left.scatter(across.broadcast_like(size), size / scale.damping_length, alpha=0.7, label=f"{size.count().item()} runs")
+left.loglog(ends, 2 * np.pi * ends**0.5, color="black", label="Eq. 16")
+left.plot(ends, 10**fit.intercept * ends**fit.slope, "--", color="#D55E00", label=f"fit, slope {fit.slope:.2f}")
 left.set(xlabel=r"$l_\mathrm{YI} / l_d$", ylabel=r"$\lambda / l_d$", title="Scaled by the damping length")
+left.set(yticks=[0.25, 0.5, 1, 2, 4], yticklabels=[0.25, 0.5, 1, 2, 4])
+right.fill_between(ticks, np.divide(ticks, 2), np.multiply(ticks, 2), color="0.92", label="within a factor of 2")
+right.scatter(scale.wavelength.broadcast_like(size), size, alpha=0.7)
+right.loglog(ticks, ticks, color="black", label="Eq. 16")
 right.set(xlabel="λ by Eq. 16 (km)", ylabel="λ in the run (km)", title="Measured against predicted")
-ticks = [1000, 2000, 5000, 10000, 20000]
-right.minorticks_off()
-right.set(xticks=ticks, xticklabels=ticks, yticks=ticks, yticklabels=ticks)
-left.legend()
+right.set(xticks=ticks, xticklabels=ticks, yticks=ticks, yticklabels=ticks, xlim=(1000, 20000), ylim=(1000, 24000))
+for ax in (left, right):
+    ax.minorticks_off()
+    ax.legend(loc="upper left", frameon=False)
 plt.show()

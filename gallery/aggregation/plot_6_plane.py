@@ -19,13 +19,14 @@ means = {
 
 # %%
 # These are means over the last three days, with the wind as arrows on one scale. Without rotation the wind blows
-# straight into each cluster. With it, the clusters are more and weaker, and the wind circles them anticlockwise.
+# straight into each cluster. With it, there are more clusters, each weaker, and the wind circles them anticlockwise.
 
-figure, axes = plt.subplots(1, 2, figsize=(13, 5.2), layout="constrained")
+figure, axes = plt.subplots(1, 2, figsize=(14, 5.8), layout="constrained")
 strongest = min(mean.convective_heating.quantile(0.002).item() for mean in means.values())
 for (title, mean), ax in zip(means.items(), axes, strict=True):
     mean.convdiag.plot.map("convective_heating", ax=ax, cmap="Blues_r", vmin=strongest, vmax=0)
     wind = mean[["u", "v"]].convdiag.coarsen(spacing="50 km")
-    ax.quiver(wind.x, wind.y, wind.u, wind.v, scale=0.025, width=0.002, color="0.2")
+    arrows = ax.quiver(wind.x, wind.y, wind.u, wind.v, scale=0.025, width=0.002, color="0.2", pivot="middle")
+    ax.quiverkey(arrows, 0.84, 1.025, 1e-3, "1 mm s-1", labelpos="E")
     ax.set_title(title)
 plt.show()

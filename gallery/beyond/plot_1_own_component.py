@@ -27,13 +27,15 @@ strengths = ["0 m^2/s^3", "1e-7 m^2/s^3", "4e-7 m^2/s^3"]
 runs = at.sweep(model, {"warm_patch.strength": strengths}, duration="60 day", output_every="6 h")
 
 # %%
-# The model's uniform forcing is about 3.5e-7 m²/s³. A patch about as strong as that draws nearly all the storms into
-# the middle, and there they gather far more tightly than the patch is wide.
+# The model's uniform forcing is about 3.5×10⁻⁷ m² s⁻³. A patch about as strong as that draws nearly all the storms
+# into the middle, and there they gather far more tightly than the patch is wide. Storms remove mass, so their heating
+# is negative.
 
-figure, axes = plt.subplots(1, 3, figsize=(14, 4.5), layout="constrained")
-for index, ax in enumerate(axes):
+titles = ["No patch", "Patch of 1×10⁻⁷ m² s⁻³", "Patch of 4×10⁻⁷ m² s⁻³"]
+figure, axes = plt.subplots(1, 3, figsize=(15, 4.5), layout="constrained", gridspec_kw={"wspace": 0.06})
+for index, (ax, title) in enumerate(zip(axes, titles, strict=True)):
     heating = runs.isel({"warm_patch.strength": index}).convdiag.running_mean("convective_heating", space="50 km")
     heating.attrs["long_name"] = "convective heating"
     heating.convdiag.plot.hovmoller(ax=ax, cmap="Blues_r", vmin=-4e-6, vmax=0)
-    ax.set_title(f"Strength {strengths[index]}")
+    ax.set_title(title)
 plt.show()

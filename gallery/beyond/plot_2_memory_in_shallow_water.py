@@ -22,12 +22,13 @@ print("Wavelength in km", late.convdiag.wavelength().to_pandas().round(), sep="\
 
 # %%
 # The figure shows the first seed. A gain of 0 is the plain model. With a negative gain the clusters travel, so little
-# of the wind is slow. With a positive one they never move, and fewer of them survive.
+# of the wind is slow. With a positive one they never move, and fewer of them survive. A slow fraction can pass 1 a
+# little, since the running mean leaves out the ends of the period.
 
-figure, axes = plt.subplots(1, 3, figsize=(14, 4.5), layout="constrained")
-for gain, ax in zip(gains, axes, strict=True):
+figure, axes = plt.subplots(1, 3, figsize=(15, 4.5), layout="constrained", gridspec_kw={"wspace": 0.06})
+for gain, title, ax in zip(gains, ["Storms avoid old sites", "No memory", "Storms return"], axes, strict=True):
     heating = runs.convective_heating.sel({"org.gain": gain, "seed": 0})
     smooth = heating.convdiag.running_mean(space="50 km").assign_attrs(long_name="convective heating")
     smooth.convdiag.plot.hovmoller(ax=ax, cmap="Blues_r", vmin=-4e-6, vmax=0)
-    ax.set_title(f"Gain {gain}")
+    ax.set_title(f"{title}: gain {gain}")
 plt.show()

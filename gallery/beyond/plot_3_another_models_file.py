@@ -34,16 +34,18 @@ ds = raw.convdiag.declare(time="rec", y="j", x="i", spacing=spacing, periodic=Tr
 print(ds.convdiag.describe())
 
 # %%
-# The organization index is near 0.5 for showers at random, and rises as they cluster.
+# The organization index is 0.5 for points at random, and rises as they cluster. It starts a little lower here, since
+# showers that touch count as one.
 
 rain = ds.convdiag.rain_rate("acc")
 index = rain.convdiag.iorg(threshold="2 mm/h")
 
-figure, axes = plt.subplots(1, 3, figsize=(14, 4.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(15, 4.2), layout="constrained", gridspec_kw={"wspace": 0.06})
 for ax, hour in zip(axes, (1, 48), strict=False):
     rain.isel(rec=hour).convdiag.plot.map(ax=ax, cmap="Blues", vmin=0, vmax=200)
     ax.set_title(f"Synthetic rain, hour {hour}")
 axes[2].plot(index.rec_position, index)
-axes[2].axhline(0.5, color="0.5", linestyle="--")
+axes[2].axhline(0.5, color="0.5", linestyle="--", label="points at random")
+axes[2].legend(frameon=False)
 axes[2].set(xlabel="time (h)", ylabel="$I_\\mathrm{org}$", title="Organization index")
 plt.show()
