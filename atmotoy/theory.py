@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from atmotoy.core.errors import ModelError, listed
+from atmotoy.core.errors import ModelError
 from atmotoy.core.parameter import Parameter
 from atmotoy.thermo import LATENT_HEAT, SPECIFIC_HEAT, air_density, saturation_humidity
-from atmotoy.units import QuantityLike, array_in_si, parse_unit
+from atmotoy.units import QuantityLike, array_in_si, listed, parse_unit
 
 __all__ = ["aggregation_scale", "betts_mass_flux", "fit_scaling", "org_response", "predator_prey_response"]
 
@@ -48,6 +48,12 @@ def fit_scaling(wavelength: xr.DataArray, scale: xr.Dataset) -> xr.Dataset:
 
     `scale` is from `aggregation_scale`. Wavelengths that are NaN are left out, so mask the runs that did not aggregate.
     The result has ``slope``, ``intercept`` and the ``count`` of runs used. Eq. 16 has 0.5 and log10(2π) = 0.80.
+
+    Examples
+    --------
+    >>> scale = aggregation_scale(wave_speed="20 m/s", damping_time=([1, 2, 4], "day"), storm_density="4e-10 /m/s")
+    >>> round(float(fit_scaling(scale.wavelength, scale).slope), 6)
+    0.5
     """
     lengths = (wavelength, scale["damping_length"], scale["storm_length"])
     aligned = xr.broadcast(*xr.align(*(_positive(each, "m", "A length") for each in lengths), join="inner"))
@@ -160,13 +166,18 @@ def org_response(
 
     `time` is t with units, `factor` is b, and `memory_timescale` is τ. For n = 1 it levels off at b². For n = 2 it is
     the predator-prey's exponential. For n above 2 and b above 1 it becomes infinite in a finite time.
+
+    Examples
+    --------
+    >>> round(float(org_response("10 day", factor=1.2)), 3)
+    1.44
     """
     scaled = (
         array_in_si(time, parse_unit("s"), "time")
-        / Parameter("s", positive=True).read(memory_timescale, "memory_timescale").si
+        / Parameter("s", positive=True)._read(memory_timescale, "memory_timescale").si
     )
-    b = Parameter("1", minimum=0).read(factor, "factor").si
-    power = 1 - Parameter("1", minimum=0).read(rain_exponent, "rain_exponent").si / 2
+    b = Parameter("1", minimum=0)._read(factor, "factor").si
+    power = 1 - Parameter("1", minimum=0)._read(rain_exponent, "rain_exponent").si / 2
     with np.errstate(divide="ignore", over="ignore"):
         if power == 0:
             memory = np.exp((b - 1) * scaled)

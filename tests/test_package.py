@@ -3,6 +3,7 @@
 import ast
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import sys
@@ -52,3 +53,19 @@ def test_the_code_in_the_manual_runs(page, tmp_path, monkeypatch):
     for block in blocks:
         exec(compile(block, str(page), "exec"), vars(module))
     plt.close("all")
+
+
+@pytest.mark.parametrize("module", [atmotoy, *filter(inspect.ismodule, map(vars(atmotoy).get, atmotoy.__all__))])
+def test_every_public_name_has_a_docstring_that_gives_each_parameter_with_its_units(module):
+    for name in set(module.__all__) - {"__version__"}:
+        value = getattr(module, name)
+        assert isinstance(value, float) or value.__doc__, name
+        for key in inspect.signature(value).parameters if isinstance(getattr(value, "_settings", None), dict) else ():
+            units = getattr(value, key).units if isinstance(getattr(value, key), atmotoy.Parameter) else None
+            assert key == "name" or f" {key} : {'number' if units == '1' else units or ''}" in value.__doc__, name
+
+
+def test_every_built_in_component_names_its_source():
+    components = [each for each in vars(atmotoy).values() if atmotoy.Component in getattr(each, "__mro__", ())[1:]]
+    assert len(components) > 20
+    assert all(re.search(r"\(202[13]\)", component.citation) for component in components)

@@ -17,13 +17,13 @@ from atmotoy._sweep.cases import Case, Dimension, keywords_of, make_cases, read_
 from atmotoy._sweep.combine import as_dataset, combine
 from atmotoy._sweep.store import CaseStore
 from atmotoy.core import folders, stored
-from atmotoy.core.errors import ModelError, RunInterrupted, warn
+from atmotoy.core.errors import ModelError, RunInterrupted
 from atmotoy.core.identity import digest
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_flag
 from atmotoy.core.progress import progress_bar, supervised
 from atmotoy.core.resources import available_cores, require_memory
-from atmotoy.units import QuantityLike, UnitError, measure, shown
+from atmotoy.units import QuantityLike, UnitError, measure, shown, warn
 
 _LONGEST_ERROR = 500
 _ERRORS_SHOWN = 3
@@ -181,7 +181,7 @@ def _run_case(case: Case, experiment: Any, reduce: Any, stop: threading.Event | 
 
 
 def _message(error: Exception) -> str:
-    text = f"{type(error).__name__}: {error}".partition(" The output so far")[0][:_LONGEST_ERROR]
+    text = f"{type(error).__name__}: {error}"[:_LONGEST_ERROR]
     return "".join(char if char.isprintable() else " " for char in text)
 
 

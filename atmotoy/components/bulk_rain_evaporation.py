@@ -18,15 +18,17 @@ class BulkRainEvaporation(Component):
 
     Parameters
     ----------
-    coefficient
-        K, in (kg m-2 s-1)^0.5.
-    initial_deficit
+    coefficient : (kg/m^2/s)^0.5
+        K.
+    initial_deficit : number
         The start value of 1 - RH.
     """
 
     citation = "Hwong et al. (2023), Eq. A2"
 
-    coefficient: Parameter = Parameter("(kg/m^2/s)^0.5", default="3.7e-3 (kg/m^2/s)^0.5", minimum=0, doc="K.")
+    coefficient: Parameter = Parameter(
+        "(kg/m^2/s)^0.5", default="3.7e-3 (kg/m^2/s)^0.5", minimum=0, doc="K, how fast rain evaporates."
+    )
     initial_deficit: Parameter = Parameter("1", default=0.2, minimum=0, maximum=1, doc="1 - RH at the start.")
 
     saturation_deficit = State("1", initial=initial_deficit)

@@ -8,7 +8,7 @@ from atmotoy.core.parameter import Parameter
 
 
 class Coriolis(Component):
-    """The Coriolis force on an f-plane, for `Dynamics` on a `Plane`.
+    """The Coriolis force on an f-plane, for `Dynamics` on a `Plane`. Yang (2021) has none.
 
     ::
 
@@ -19,8 +19,13 @@ class Coriolis(Component):
 
     Parameters
     ----------
-    frequency
+    frequency : 1/s
         f, the Coriolis parameter. It is negative in the southern hemisphere.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> model = at.presets.self_aggregation_2d() + at.Coriolis(frequency="1e-4 /s")
     """
 
     citation = "an addition to Yang (2021)"

@@ -14,8 +14,13 @@ class Damping(Component):
 
     Parameters
     ----------
-    timescale
+    timescale : s
         τd, the e-folding time.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> model = at.presets.self_aggregation() + at.Damping(timescale="10 day", name="drag")
     """
 
     citation = "Yang (2021), Eqs. 1 and 2"

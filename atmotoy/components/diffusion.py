@@ -16,7 +16,7 @@ class Diffusion(Component):
 
     Parameters
     ----------
-    diffusivity
+    diffusivity : m^2/s
         κ. The default is tuned: it aggregates in every case of the paper's Fig. 4.
     """
 

@@ -21,8 +21,15 @@ class Dynamics(Component):
 
     Parameters
     ----------
-    wave_speed
+    wave_speed : m/s
         c, the speed of gravity waves.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> line = at.Line(length="1000 km", spacing="5 km")
+    >>> at.Model([at.Dynamics(wave_speed="30 m/s")], grid=line, timestep="1 min").variables
+    ('u', 'phi')
     """
 
     citation = "Yang (2021), Eqs. 1 and 2"

@@ -17,9 +17,9 @@ class Instability(Component):
 
     Parameters
     ----------
-    recharge_timescale
+    recharge_timescale : s
         τ, the time in which R grows by 1 when there is no rain.
-    balancing_rain
+    balancing_rain : m/s
         P0, the rain that uses R up as fast as it is recharged, as a depth of water in a time.
     """
 

@@ -16,7 +16,7 @@ class LargeScaleForcing(Component):
 
     Parameters
     ----------
-    storm_density
+    storm_density : 1/m/s or 1/m^2/s
         Sc, the number of storms for each time and length, or area on a plane.
     """
 

@@ -17,17 +17,17 @@ class MemoryVariable(Component):
 
     Parameters
     ----------
-    variable
+    variable : str
         The name of the new variable, and by default of this component.
-    source
+    source : str
         The name of any variable of the model.
-    gain
+    gain : any units
         In the variable's units per second, over the source's units.
-    timescale
+    timescale : s
         τ, the e-folding time.
-    units
+    units : str
         The variable's.
-    initial
+    initial : any units
         Its start value.
 
     Examples

@@ -18,13 +18,13 @@ class PowerLawRain(Component):
 
     Parameters
     ----------
-    memory
+    memory : str
         The name of V. Without one, the rain has no memory.
-    rate
+    rate : m/s
         P0, as a depth of water in a time.
-    reference_memory
+    reference_memory : any units
         V0, the memory at which the rain is P0.
-    exponent
+    exponent : number
         n.
     """
 
@@ -32,7 +32,7 @@ class PowerLawRain(Component):
 
     memory: Link = Link(default=None, optional=True, doc="The name of V, the memory.")
     rate: Parameter = Parameter("m/s", default="4 mm/day", minimum=0, doc="P0, the rain at the reference memory.")
-    reference_memory: Parameter = Parameter(None, default=1, positive=True, doc="V0.")
+    reference_memory: Parameter = Parameter(None, default=1, positive=True, doc="V0, at which the rain is P0.")
     exponent: Parameter = Parameter("1", default=1, minimum=0, doc="n, the power of the memory.")
 
     @diagnostic("kg/m^2/s")

@@ -18,11 +18,11 @@ class RadiativeCooling(Component):
 
     Parameters
     ----------
-    rate
+    rate : K/s
         Q0, positive for cooling.
-    fade_temperature
+    fade_temperature : K
         T1, below which the cooling weakens.
-    tropopause_temperature
+    tropopause_temperature : K
         T2, at which it ends.
     """
 

@@ -8,11 +8,13 @@ from atmotoy.core.parameter import Parameter
 class Surface(Component):
     """A surface of fixed temperature and pressure. It gives ``surface_temperature`` (K) and ``surface_pressure`` (Pa).
 
+    The defaults are those of Hu et al. (2023), Appendix B.
+
     Parameters
     ----------
-    temperature
+    temperature : K
         That of the surface.
-    pressure
+    pressure : Pa
         That of the air at the surface.
     """
 

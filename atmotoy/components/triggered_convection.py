@@ -34,16 +34,22 @@ class TriggeredConvection(Component):
 
     Parameters
     ----------
-    radius
+    radius : m
         rc, half a storm's width.
-    duration
+    duration : s
         τc, a storm's life.
-    amplitude
+    amplitude : m^3/s^2
         q. It only scales the solution. A well-resolved storm removes 8q/9 on a line, and π rc q/3 on a plane.
-    threshold
+    threshold : m^2/s^2
         The value of ``phi`` above which a storm starts.
-    threshold_shift
+    threshold_shift : str
         The name of a variable in m²/s², such as a `MemoryVariable`, that is added to the threshold.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> wider = at.TriggeredConvection(radius="20 km")
+    >>> model = at.presets.self_aggregation().replace({"triggered_convection": wider})
     """
 
     citation = "Yang (2021), Eq. 3"

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from atmotoy.convdiag._averages import mean_over
+from atmotoy.convdiag._averages import mean_and_anomaly, mean_over
 from atmotoy.convdiag._differences import centre_interval_means, derivative, derivative_at
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import field, horizontal_axes, in_units, label, labelled, require_axis
 from atmotoy.convdiag._recorded import recorded
 from atmotoy.convdiag._running_mean import running_mean, windows_on
-from atmotoy.units import QuantityLike, measure, shown
+from atmotoy.units import DAY, QuantityLike, listed, measure, shown
 
 TERMS = {
     "tendency": "rate of change of APE",
@@ -23,7 +23,6 @@ TERMS = {
     "damping": "APE damping",
     "residual": "residual of the APE budget",
 }
-_SECONDS_A_DAY = 86400
 
 
 @dataclass(frozen=True)
@@ -110,11 +109,10 @@ def ape_budget(flow: Flow, normalize: bool, time: QuantityLike | None, space: Qu
     slow = {name: running_mean(each, time, space) for name, each in fields.items()}
 
     # Every term must be a mean over the same cells, or edges and missing values would open the budget.
-    anomaly = slow["phi"]
+    known = slow["phi"]
     for each in slow.values():
-        anomaly = anomaly.where(each.notnull())
-    anomaly = anomaly - mean_over(anomaly, horizontal)
-    anomaly = anomaly - mean_over(anomaly, horizontal)  # what rounding left of the mean
+        known = known.where(each.notnull())
+    _, anomaly = mean_and_anomaly(known, horizontal)
 
     def covariance(other: xr.DataArray) -> xr.DataArray:
         return mean_over(anomaly * other, horizontal)
@@ -131,9 +129,7 @@ def ape_budget(flow: Flow, normalize: bool, time: QuantityLike | None, space: Qu
     budget = {"ape": labelled(ape, "ape", "J kg-1", "available potential energy of the slow flow")}
     for name, term in terms.items():
         if normalize:
-            budget[name] = labelled(
-                term / ape.where(ape > 0) * _SECONDS_A_DAY, name, "day-1", f"{TERMS[name]}, per APE"
-            )
+            budget[name] = labelled(term / ape.where(ape > 0) * DAY, name, "day-1", f"{TERMS[name]}, per APE")
         else:
             budget[name] = labelled(term, name, "W kg-1", TERMS[name])
     return xr.Dataset(budget)

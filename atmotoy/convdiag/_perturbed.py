@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._averages import mean_over
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import (
     Axis,
     Data,
@@ -25,7 +25,7 @@ from atmotoy.convdiag._layout import (
 )
 from atmotoy.convdiag._running_mean import running_mean
 from atmotoy.convdiag._series import Samples, holds_intervals, samples_after, whole_series
-from atmotoy.units import QuantityLike, did_you_mean, shown
+from atmotoy.units import QuantityLike, did_you_mean, listed, shown
 
 Moment: TypeAlias = "QuantityLike | date | np.datetime64 | xr.DataArray"
 Reference: TypeAlias = "QuantityLike | slice | tuple[Moment | None, Moment | None] | xr.DataArray | xr.Dataset"

@@ -15,12 +15,11 @@ from atmotoy import thermo
 from atmotoy.convdiag._atmosphere.search import in_si, not_found, search, summed
 from atmotoy.convdiag._atmosphere.vocabulary import VOCABULARY
 from atmotoy.convdiag._checked import checked
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Axis, Data, field, label, labelled, require_axis
 from atmotoy.convdiag._series import ROUNDING, holds_intervals
-from atmotoy.units import shown
+from atmotoy.units import DAY, listed, shown
 
-_SECONDS_A_DAY = 86400
 _KILOGRAMS = {  # of water on a square metre, in one of each unit
     "m s-1": thermo.WATER_DENSITY,
     "kg m-2 s-1": 1.0,
@@ -135,13 +134,13 @@ def _rate(data: Data, name: Any, accumulated: bool | None) -> tuple[xr.DataArray
     if rain.attrs["units"] not in _AMOUNTS:
         if accumulated:
             raise DiagnosticError(f"{label(rain)} has the units of a rate. Leave accumulated= out, or correct them.")
-        return water * _SECONDS_A_DAY, holds_intervals(rain)
+        return water * DAY, holds_intervals(rain)
     if rain.name in _WRF_PER_TIME_STEP:
         raise DiagnosticError(f"{label(rain)} is the rain of one model step. Use {listed(_WRF_TOTALS)} instead.")
     clock = require_axis(rain, "time")
     if clock.size < 2:
         raise DiagnosticError(f"{label(rain)} is an amount at one time, and a rate needs two. Give more times.")
-    days = xr.DataArray(clock.values * clock.scale() / _SECONDS_A_DAY, dims=[clock.dim])
+    days = xr.DataArray(clock.values * clock.scale() / DAY, dims=[clock.dim])
     lengths = days - _before(days, clock)
     if accumulated or (accumulated is None and _is_running_total(rain, clock)):
         return _increments(data, water, clock, bool(accumulated)) / lengths, True

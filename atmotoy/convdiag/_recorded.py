@@ -6,7 +6,8 @@ import json
 
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
+from atmotoy.units import listed
 
 _FORMAT = 1
 

@@ -7,11 +7,11 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, warn
+from atmotoy.convdiag._errors import DiagnosticError, DiagnosticWarning
 from atmotoy.convdiag._layout import Floats, known_unit, label, labelled, value_in_units_of
 from atmotoy.convdiag._perturbed import Perturbed
 from atmotoy.convdiag._series import ROUNDING
-from atmotoy.units import QuantityLike, measure, shown
+from atmotoy.units import QuantityLike, measure, shown, warn
 
 # A departure below both of these is a wobble about equilibrium, and not yet the response.
 _WOBBLE_OF_REFERENCE = 0.05
@@ -108,5 +108,5 @@ def recovery_time(perturbed: Perturbed, within: QuantityLike, *, quiet: bool = F
         reasons = [
             why if outcome.size == 1 else f"in {n} of {outcome.size} series {why}" for why, n in counts.items() if n
         ]
-        warn(f"{label(series)} has no recovery time, so it is NaN: {'. Also, '.join(reasons)}.")
+        warn(f"{label(series)} has no recovery time, so it is NaN: {'. Also, '.join(reasons)}.", DiagnosticWarning)
     return labelled(time, "recovery_time", "h", f"recovery time of {series.name or 'the series'}")

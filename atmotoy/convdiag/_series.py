@@ -9,10 +9,9 @@ import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import DECLARED_AS, Axis, Floats, label, locate, require_axis
-from atmotoy.units import shown
+from atmotoy.units import HOUR, shown
 
 ROUNDING = 1e-6  # relative: differences below this are lost in single precision, or in finding an equilibrium
-_SECONDS_AN_HOUR = 3600
 
 
 def holds_intervals(field: xr.DataArray) -> bool:
@@ -55,7 +54,7 @@ def samples_after(field: xr.DataArray, start: object) -> Samples:
     kept = begins >= zero - clock.tolerance
     if kept.sum() < 2:
         raise DiagnosticError(f"{label(field)} has fewer than two samples after the start. Give a longer series.")
-    return Samples(clock, index[kept], (times[kept] - zero) * scale / _SECONDS_AN_HOUR)
+    return Samples(clock, index[kept], (times[kept] - zero) * scale / HOUR)
 
 
 def whole_series(field: xr.DataArray, clock: Axis) -> xr.DataArray:

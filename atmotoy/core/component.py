@@ -27,7 +27,7 @@ class Name(Setting):
     def __set__(self, instance: Configured, value: str | None) -> None:
         super().__set__(instance, value)
 
-    def read(self, value: Any, what: str) -> str:
+    def _read(self, value: Any, what: str) -> str:
         if not isinstance(value, str) or not value.strip() or not value.isprintable() or "." in value:
             raise ModelError(f"A component's name must be one line of text without a dot; got {shown(value)}.")
         if value in _MODEL_SETTINGS:
@@ -78,7 +78,7 @@ class Component(_Base):
     def _default_name(self, values: Any) -> str:
         for key, setting in self._settings.items():
             if setting.positional and key in values:
-                return str(setting.read(values[key], f"The first argument of {type(self).__name__}"))
+                return str(setting._read(values[key], f"The first argument of {type(self).__name__}"))
         words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", type(self).__name__)
         return self._settings["name"].default or words.lower()
 

@@ -229,6 +229,16 @@ def initial(variable: str, *, check_units: bool = True) -> Callable[[Function], 
 
     It can read coordinates, ``random_uniform`` and ``random_normal``, but no variable. A start value given to
     `Model.run` replaces the whole sum.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> class Breeze(at.Component):
+    ...     speed = at.Parameter("m/s", default="1 m/s")
+    ...
+    ...     @at.initial("u")
+    ...     def blow(self, x, domain_length):
+    ...         return self.speed * (x < domain_length / 2)
     """
     _text(variable, '@at.initial("name_of_variable")')
     return _marker(Purpose("initial", (variable,), check_units=check_units))
@@ -238,6 +248,16 @@ def requirement(rule: str) -> Callable[[Function], Function]:
     """Mark a method that returns whether the component suits the model. If not, the model is refused with `rule`.
 
     It can read ``timestep``, ``spacing`` and ``domain_length``.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> class Slow(at.Component):
+    ...     timescale = at.Parameter("s", default="1 h")
+    ...
+    ...     @at.requirement("the timescale must be at least ten time steps")
+    ...     def resolved(self, timestep):
+    ...         return self.timescale >= 10 * timestep
     """
     _text(rule, '@at.requirement("the duration must be at least one time step")')
     return _marker(Purpose("requirement", rule=rule))

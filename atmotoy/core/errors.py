@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from collections.abc import Iterable
 
 import xarray as xr
 
-from atmotoy.units import did_you_mean, shown
+from atmotoy.units import did_you_mean, listed, shown
+
+ALL_CHOICES = 100
+"""The most names that a message lists when the user must pick one."""
 
 
 class ModelError(ValueError):
@@ -50,20 +51,7 @@ class CompilationWarning(UserWarning):
     """A method that numba cannot compile, and that runs as ordinary Python instead."""
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the line of the user's own code."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("atmotoy."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
-
-
-def listed(names: Iterable[object]) -> str:
-    """Names for a message."""
-    return ", ".join(shown(name) for name in names) or "none"
-
-
 def unknown(problem: str, name: object, known: Iterable[str]) -> str:
     """A message for a name that is not among those known: the problem, the nearest name, and the choices."""
     choices = list(known)
-    return f"{problem} {shown(name)}.{did_you_mean(name, choices)} The choices are: {listed(choices)}."
+    return f"{problem} {shown(name)}.{did_you_mean(name, choices)} The choices are: {listed(choices, ALL_CHOICES)}."

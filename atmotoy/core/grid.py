@@ -84,6 +84,13 @@ class Grid(Configured):
 class Line(Grid):
     """A periodic line, with cells at ``x`` = 0, `spacing`, ... up to `length` - `spacing`.
 
+    Parameters
+    ----------
+    length : km
+        The length of the domain, a whole number of cells.
+    spacing : km
+        The width of a cell.
+
     Examples
     --------
     >>> Line(length="8000 km", spacing="5 km")
@@ -99,7 +106,16 @@ class Line(Grid):
 
 
 class Plane(Grid):
-    """A doubly periodic plane of square cells, `length` along x and `width` along y. By default it is square.
+    """A doubly periodic plane of square cells.
+
+    Parameters
+    ----------
+    length : km
+        The size of the domain along x, a whole number of cells.
+    width : km
+        Its size along y. By default it is square.
+    spacing : km
+        The width of a cell.
 
     Examples
     --------
@@ -119,6 +135,13 @@ class Plane(Grid):
 
 class Column(Grid):
     """One column of air, with levels at ``z`` = 0, `spacing`, ... up to `top`.
+
+    Parameters
+    ----------
+    top : km
+        The height of the highest level, a whole number of spacings.
+    spacing : km
+        The distance between levels.
 
     Examples
     --------

@@ -74,7 +74,7 @@ class Model:
         if integrator is not None and integrator not in get_args(Integrator):
             raise ModelError(unknown("There is no integrator", integrator, get_args(Integrator)))
         self._grid, self._integrator = grid, integrator
-        self._timestep: Measure | None = _TIMESTEP.read(timestep, "timestep")
+        self._timestep: Measure | None = _TIMESTEP._read(timestep, "timestep")
         self._checked = ""
         self._wired: Assembly | None = None
         self._assembly()
@@ -87,7 +87,7 @@ class Model:
             assembly = assemble(self._components, axes, seconds, self._integrator)
         digest = Fingerprint([method.function for method in assembly.methods if method.purpose.check_units]).digest
         if digest != self._checked:
-            model_check.check(assembly, _TIMESTEP.written(self._timestep), digest)
+            model_check.check(assembly, _TIMESTEP._as_json(self._timestep), digest)
         self._wired, self._checked = assembly, digest
         return assembly
 
@@ -221,7 +221,7 @@ class Model:
         return solve(self._assembly(), self._attributes(), variables=variables, compile=compile)
 
     def _attributes(self) -> dict[str, Any]:
-        return stored.describe_model(self._components, self._grid, _TIMESTEP.written(self._timestep), self._integrator)
+        return stored.describe_model(self._components, self._grid, _TIMESTEP._as_json(self._timestep), self._integrator)
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset, components: Iterable[type[Component]] = ()) -> Model:

@@ -27,15 +27,15 @@ class Setting:
     def __set__(self, instance: Configured, value: Any) -> None:
         raise AttributeError(f"{self.key} cannot be changed.")
 
-    def read(self, value: Any, what: str) -> Any:
+    def _read(self, value: Any, what: str) -> Any:
         """The form in which `value` is stored and compared. `what` names it in errors."""
         raise NotImplementedError
 
-    def written(self, stored: Any) -> Any:
-        """A stored value as JSON that `read` takes back."""
+    def _as_json(self, stored: Any) -> Any:
+        """A stored value as JSON that `_read` takes back."""
         return stored
 
-    def in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
+    def _in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
         """A stored value as a method sees it. `quantity` gives the form of a magnitude in SI."""
         return stored
 
@@ -101,7 +101,7 @@ class Parameter(Setting):
     def __set__(self, instance: Configured, value: QuantityLike | None) -> None:
         super().__set__(instance, value)
 
-    def read(self, value: Any, what: str) -> Any:
+    def _read(self, value: Any, what: str) -> Any:
         if value is None and self._optional:
             return None
         example, expected = self.default if isinstance(self.default, str) else None, self.units
@@ -118,10 +118,10 @@ class Parameter(Setting):
                     raise ModelError(f"{what} must be {words} {limit.text}; got {shown(given.text)}.")
         return given
 
-    def written(self, stored: Any) -> Any:
+    def _as_json(self, stored: Any) -> Any:
         return stored and stored.text
 
-    def in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
+    def _in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
         if stored is None:
             return quantity(np.float64("nan"), parse_unit(self.units or "1").base)
         return quantity(np.float64(stored.si), stored.dimension)
@@ -170,7 +170,7 @@ class Configured:
         for key, setting in self._settings.items():
             if setting.required and key not in values:
                 raise TypeError(f"{title} needs a value for {key!r}, which has no default: {title}({key}=...).")
-            stored[key] = setting.read(values.get(key, setting.default), f"{self._label}.{key}")
+            stored[key] = setting._read(values.get(key, setting.default), f"{self._label}.{key}")
         self._validate()
 
     def _validate(self) -> None:
@@ -188,7 +188,7 @@ class Configured:
 
     def _written(self) -> dict[str, Any]:
         """The values as the user gave them."""
-        return {key: self._settings[key].written(value) for key, value in self._values.items()}
+        return {key: self._settings[key]._as_json(value) for key, value in self._values.items()}
 
     def _replaced(self, changes: Mapping[str, Any]) -> Self:
         made: Self = rebuild(type(self), self._values | dict(changes))

@@ -21,8 +21,9 @@ from atmotoy.core.grid import shape_of
 from atmotoy.core.output import Output
 from atmotoy.core.progress import is_supervised
 from atmotoy.core.request import Request
-from atmotoy.core.schedule import DAY, Schedule
+from atmotoy.core.schedule import Schedule
 from atmotoy.core.start import full_state
+from atmotoy.units import DAY
 
 _BURST_SECONDS = 0.1  # compiled code cannot be interrupted, so this is how long Ctrl-C may take
 _MOST_CELLS_TO_BLAME = 50_000  # finding the component at fault takes a step in Python
@@ -77,7 +78,8 @@ class _Stepper:
         except Exception as error:
             vars(error)["dataset"] = dataset()
             if not isinstance(error, BlowUpError):
-                error.add_note(f"The run stopped {self._when()}; compile=False shows the line. {_WHERE_OUTPUT_IS}")
+                error.add_note(f"The run stopped {self._when()}; compile=False shows the line.")
+            error.add_note(_WHERE_OUTPUT_IS)
             raise
         return dataset()
 
@@ -131,7 +133,7 @@ class _Stepper:
         blame = self._blame(before, state.name, cell)
         return (
             f"The run blew up {self._when()}: {state.name!r} became {values[cell]}{where}.{blame} "
-            f"Check the signs of the tendencies, or try a shorter timestep. {_WHERE_OUTPUT_IS}"
+            "Check the signs of the tendencies, or try a shorter timestep."
         )
 
     def _blame(self, before: Machine, name: str, cell: tuple[int, ...]) -> str:

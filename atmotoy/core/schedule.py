@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atmotoy.core.errors import ModelError
-from atmotoy.units import Measure, QuantityLike, measure
-
-DAY = 86400.0
+from atmotoy.units import DAY, Measure, QuantityLike, measure
 
 _MOST_STEPS = 10**12
 _DEFAULT_MOST_SAMPLES = 2500

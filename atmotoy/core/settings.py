@@ -29,7 +29,7 @@ class Option(Setting):
     def __set__(self, instance: Configured, value: str | None) -> None:
         super().__set__(instance, value)
 
-    def read(self, value: Any, what: str) -> Any:
+    def _read(self, value: Any, what: str) -> Any:
         if not isinstance(value, str):
             raise ModelError(f"{what} must be text; got {shown(value)}.")
         if self._choices and value not in self._choices:
@@ -83,7 +83,7 @@ class Link(Option):
         self.units = units
         self.required, self._optional, self.positional = self.required and not optional, optional, not kw_only
 
-    def read(self, value: Any, what: str) -> Any:
+    def _read(self, value: Any, what: str) -> Any:
         if value is None and self._optional:
             return None
         if not isinstance(value, str) or not re.fullmatch(r"[^\W\d_]\w{0,99}", value):
@@ -110,7 +110,7 @@ class Profile(Parameter):
     def __set__(self, instance: Configured, value: Any) -> None:
         super().__set__(instance, value)
 
-    def read(self, value: Any, what: str) -> Any:
+    def _read(self, value: Any, what: str) -> Any:
         pairs: Any
         if isinstance(value, xr.DataArray) and value.ndim:
             pairs = self._pairs_of(value.squeeze(), what)
@@ -124,11 +124,11 @@ class Profile(Parameter):
                 "or a DataArray with a height coordinate."
             )
         else:
-            return super().read(value, what)
+            return super()._read(value, what)
         if not 1 <= len(pairs) <= _MOST_PROFILE_POINTS:
             raise ModelError(f"{what} must have from 1 to {_MOST_PROFILE_POINTS} heights; got {len(pairs)}.")
         points = [
-            (measure(height, "m", f"A height of {what}"), Parameter.read(self, each, what)) for height, each in pairs
+            (measure(height, "m", f"A height of {what}"), Parameter._read(self, each, what)) for height, each in pairs
         ]
         if len({height for height, _ in points}) < len(points):
             raise ModelError(f"{what} has two values at one height. Give each height once.")
@@ -146,12 +146,12 @@ class Profile(Parameter):
             if value == value
         ]
 
-    def written(self, stored: Any) -> Any:
+    def _as_json(self, stored: Any) -> Any:
         if isinstance(stored, tuple):
             return {height.text: value.text for height, value in stored}
-        return super().written(stored)
+        return super()._as_json(stored)
 
-    def in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
+    def _in_methods(self, stored: Any, quantity: Callable[[Any, Unit], Any]) -> Any:
         if stored is None:
             heights, values = [0.0], [np.nan]
         elif isinstance(stored, Measure):

@@ -20,7 +20,8 @@ def settle_shapes(methods: list[Method], variables: dict[str, Variable], axes: A
                 inputs = method.inputs.values()
                 scalar = not axes or not (_varying(method, variables) or any(each.form in RANDOM for each in inputs))
                 constant = all(
-                    each.form in FIXED or (each.variable and variables[each.variable].constant) for each in inputs
+                    each.form in {*FIXED, "coordinate"} or (each.variable and variables[each.variable].constant)
+                    for each in inputs
                 )
                 variables[method.name] = replace(variables[method.name], scalar=scalar, constant=constant)
             elif (

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from atmotoy.core.assembly import WHOLE, Method, Variable
-from atmotoy.core.errors import ModelError, listed
+from atmotoy.core.errors import ModelError
 from atmotoy.core.inputs import FIXED, RANDOM
+from atmotoy.units import listed
 
 
 def steady_order(

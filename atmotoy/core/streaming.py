@@ -14,10 +14,9 @@ from atmotoy.core.errors import ModelError
 from atmotoy.core.identity import digest
 from atmotoy.core.request import Request
 from atmotoy.core.run import run
-from atmotoy.core.schedule import DAY
 from atmotoy.core.start import Start
 from atmotoy.core.zarr_store import ZarrStore, require_extra
-from atmotoy.units import shown
+from atmotoy.units import DAY, shown
 
 _BLOCK_BYTES = 16e6  # of output in memory at once
 _BLOCK_SECONDS = 2.0  # of work that a crash may lose, unless one output interval takes longer

@@ -213,7 +213,7 @@ class Standin:
         component, translator = self._standing_in
         attribute = inspect.getattr_static(component, name, None)
         if name in component._settings:
-            value = component._settings[name].in_methods(component._values[name], translator.quantity)
+            value = component._settings[name]._in_methods(component._values[name], translator.quantity)
         elif isinstance(attribute, property | cached_property):
             value = translator.function(attribute.fget if isinstance(attribute, property) else attribute.func)(self)
         elif isinstance(attribute, FunctionType):

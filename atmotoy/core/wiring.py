@@ -12,14 +12,14 @@ from graphlib import CycleError, TopologicalSorter
 from atmotoy.core.assembly import WHOLE, Assembly, Integrator, Method, Variable
 from atmotoy.core.component import Component, required_arguments
 from atmotoy.core.declarations import Field, Kind, State
-from atmotoy.core.errors import ModelError, listed, unknown
+from atmotoy.core.errors import ALL_CHOICES, ModelError, unknown
 from atmotoy.core.grid import Axes, Column, Line, Plane
 from atmotoy.core.inputs import FIXED, RANDOM, RESERVED, STENCILS, Form, Input, available_inputs
 from atmotoy.core.settings import Link
 from atmotoy.core.shapes import settle_shapes
 from atmotoy.core.steady import steady_order
 from atmotoy.core.translation import usage
-from atmotoy.units import Unit, UnitError, did_you_mean, measure, parse_unit
+from atmotoy.units import Unit, UnitError, did_you_mean, listed, measure, parse_unit
 
 _READABLE: dict[Kind, set[Form]] = {
     "requirement": FIXED,
@@ -156,7 +156,7 @@ def _arguments(method: Method, variables: dict[str, Variable], inputs: dict[str,
             allowed = [name for name, each in inputs.items() if each.form in _READABLE[method.kind]]
             raise ModelError(
                 f"{method.title} reads {argument.name!r}, which @at.{method.kind} methods cannot. "
-                f"It can read: {listed(allowed)}."
+                f"It can read: {listed(allowed, ALL_CHOICES)}."
             )
         yield argument.name, wanted
 
@@ -174,7 +174,8 @@ def _missing_input(method: Method, name: str, variables: dict[str, Variable], in
             return f"{problem}, which needs a grid such as grid=at.{type(grid).__name__}(...). Give the model one."
     return (
         f"{problem}, which no component provides.{did_you_mean(name, inputs)} "
-        f"Add a component that does, or leave {method.component.name} out. The variables are: {listed(variables)}."
+        f"Add a component that does, or leave {method.component.name} out. "
+        f"The variables are: {listed(variables, ALL_CHOICES)}."
     )
 
 

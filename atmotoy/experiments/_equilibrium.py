@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from atmotoy.core.errors import BlowUpError, ModelError, listed, warn
+from atmotoy.core.errors import BlowUpError, ModelError
 from atmotoy.core.model import Model
-from atmotoy.core.schedule import DAY
-from atmotoy.units import QuantityLike, measure, shown
+from atmotoy.units import DAY, QuantityLike, listed, measure, shown, warn
 
 _SAMPLES = 480  # in each stretch
 _FIRST_INTERVAL = 3  # time steps between samples; it doubles with each stretch

@@ -9,13 +9,13 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.core.assembly import Variable
-from atmotoy.core.errors import BlowUpError, ModelError, listed
+from atmotoy.core.errors import BlowUpError, ModelError
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_flag, checked_integer, checked_names
 from atmotoy.core.resources import require_memory
-from atmotoy.core.schedule import DAY, make_schedule
+from atmotoy.core.schedule import make_schedule
 from atmotoy.experiments._equilibrium import equilibrium, is_steady, stepping
-from atmotoy.units import QuantityLike, Unit, measure
+from atmotoy.units import DAY, QuantityLike, Unit, listed, measure
 
 
 def fix_macro(

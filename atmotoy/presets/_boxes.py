@@ -13,9 +13,9 @@ from atmotoy.components import (
 from atmotoy.core.model import Model
 from atmotoy.core.parameter import Parameter
 from atmotoy.thermo import WATER_DENSITY
-from atmotoy.units import QuantityLike
+from atmotoy.units import DAY, QuantityLike
 
-_EQUILIBRIUM_RAIN = 4e-3 / 86400 * WATER_DENSITY  # 4 mm/day, in kg m-2 s-1
+_EQUILIBRIUM_RAIN = 4e-3 / DAY * WATER_DENSITY  # 4 mm/day, in kg m-2 s-1
 _STEPS_IN_A_TIMESCALE = 50
 
 
@@ -27,6 +27,11 @@ def predator_prey(*, memory_timescale: QuantityLike = "1e4 s", recharge_timescal
         dR/dt = (1 - R V) / recharge_timescale        dV/dt = V (R - 1) / memory_timescale        P = 4 mm/day × R V
 
     R is ``instability``, V is ``memory`` and P is ``precipitation``. The paper gives no recharge time.
+
+    Examples
+    --------
+    >>> predator_prey(recharge_timescale="6 h").variables
+    ('instability', 'memory', 'precipitation')
     """
     memory, recharge = (
         _seconds(memory_timescale, "memory_timescale"),
@@ -52,6 +57,11 @@ def org_memory(*, memory_timescale: QuantityLike = "1e4 s", rain_exponent: float
 
     n is `rain_exponent`, E is ``rain_evaporation`` and P is ``precipitation``. The macrostate 1 - RH is
     ``saturation_deficit``, which is 0.2. K is whatever makes org 0.1 at equilibrium.
+
+    Examples
+    --------
+    >>> round(float(org_memory().run("1 day").org[-1]), 6)
+    0.1
     """
     org, gain, deficit = 0.1, 2.0, 0.2
     memory = _seconds(memory_timescale, "memory_timescale")
@@ -67,7 +77,7 @@ def org_memory(*, memory_timescale: QuantityLike = "1e4 s", rain_exponent: float
 
 
 def _seconds(timescale: QuantityLike, what: str) -> float:
-    return float(Parameter("s", default="1e4 s", positive=True).read(timescale, what).si)
+    return float(Parameter("s", default="1e4 s", positive=True)._read(timescale, what).si)
 
 
 def _box_timestep(timescale: float) -> str:

@@ -45,7 +45,7 @@ def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, or
     >>> single_column(org2rkm=10, org2cbmf=10)["org"].source
     'rain_evaporation'
     """
-    scheme = _SCHEME.read(scheme, "scheme")
+    scheme = _SCHEME._read(scheme, "scheme")
     options = {"org2rkm": org2rkm, "org2cbmf": org2cbmf}
     effects: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     convection: list[Component]

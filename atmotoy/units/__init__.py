@@ -3,10 +3,14 @@
 Only the names in ``__all__`` are public. The others are shared inside the package.
 """
 
+from atmotoy.units._constant import DAY as DAY
+from atmotoy.units._constant import HOUR as HOUR
 from atmotoy.units._constant import Constant as Constant
 from atmotoy.units._errors import UnitError
 from atmotoy.units._errors import did_you_mean as did_you_mean
+from atmotoy.units._errors import listed as listed
 from atmotoy.units._errors import shown as shown
+from atmotoy.units._errors import warn as warn
 from atmotoy.units._parse import parse_unit as parse_unit
 from atmotoy.units._unit import Unit as Unit
 from atmotoy.units._unit import registry as registry

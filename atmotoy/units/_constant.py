@@ -12,3 +12,7 @@ class Constant(float):
         made = super().__new__(cls, value)
         made.units = units
         return made
+
+
+HOUR = 3600.0  # s
+DAY = 24 * HOUR

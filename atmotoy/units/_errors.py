@@ -1,5 +1,7 @@
-"""The error for bad quantities, and the wording that all error messages share."""
+"""The error for bad quantities, and the wording that all errors and warnings share."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,3 +24,18 @@ def did_you_mean(name: object, known: Iterable[object]) -> str:
     by_lower_case = {str(each).lower(): str(each) for each in known}
     nearest = get_close_matches(str(name)[:_LONGEST_SHOWN].lower(), by_lower_case, n=1)
     return f" Did you mean {shown(by_lower_case[nearest[0]])}?" if nearest else ""
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message, cut short if they are many."""
+    words = [shown(name) for name in names]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return (", ".join(words[:most]) or "none") + more
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line of the user's own code, however deep in the package the cause was found."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("atmotoy."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

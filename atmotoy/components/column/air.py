@@ -55,6 +55,8 @@ class ColumnAir(Component):
     atmosphere could have raises `ModelError`, at the start of a run or in it.
     """
 
+    citation = "a stand-in for the host model of Hwong et al. (2023)"
+
     temperature = State("K", initial=f"{_GROUND:g} K", long_name="air temperature")
     specific_humidity = State("kg/kg", long_name="specific humidity")
     saturation_specific_humidity = Field("kg/kg", output=False)

@@ -27,9 +27,9 @@ class BettsMiller(Convection):
 
     Parameters
     ----------
-    timescale
+    timescale : s
         τ.
-    relative_humidity
+    relative_humidity : number
         r.
     """
 

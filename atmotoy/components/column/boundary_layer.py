@@ -22,11 +22,13 @@ class BoundaryLayer(Component):
 
     Parameters
     ----------
-    depth
+    depth : m
         H, where mixing ends. It has fallen to half at 0.54 H.
-    timescale
+    timescale : s
         τ, the eddies' turnover time.
     """
+
+    citation = "a stand-in for the host model of Hwong et al. (2023)"
 
     depth: Parameter = Parameter("m", default="800 m", positive=True, maximum="3 km", doc="H, where mixing ends.")
     timescale: Parameter = Parameter("s", default="30 min", positive=True, doc="τ, the eddies' turnover time.")

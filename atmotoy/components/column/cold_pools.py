@@ -32,18 +32,18 @@ class ColdPools(Component):
 
     Parameters
     ----------
-    number_density
+    number_density : 1/m^2
         D, the pools in a unit of area.
-    depth
+    depth : m
         h.
-    largest_area
+    largest_area : number
         The most that σ can be. It starts at 0.02.
     """
 
     citation = "Hwong et al. (2023), Eqs. 6 to 8"
 
-    number_density: Parameter = Parameter("1/m^2", default="1e-9 /m^2", positive=True, doc="D.")
-    depth: Parameter = Parameter("m", default="600 m", minimum="50 m", doc="h.")
+    number_density: Parameter = Parameter("1/m^2", default="1e-9 /m^2", positive=True, doc="D, the pools in an area.")
+    depth: Parameter = Parameter("m", default="600 m", minimum="50 m", doc="h, a pool's depth.")
     largest_area: Parameter = Parameter("1", default=0.4, minimum=_FIRST_AREA, maximum=1, doc="The most of σ.")
 
     cold_pool_temperature = State("K", role="memory", scalar=True, long_name="temperature anomaly of cold pools")

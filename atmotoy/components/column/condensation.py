@@ -19,13 +19,15 @@ class LargeScaleCondensation(Component):
 
     Parameters
     ----------
-    critical_humidity
+    critical_humidity : number
         r. Below 1, the top of the boundary layer can rain, and its warmth can then shut off convection.
-    timescale
+    timescale : s
         τ.
     """
 
-    critical_humidity: Parameter = Parameter("1", default=1, positive=True, maximum=1, doc="r.")
+    citation = "a stand-in for the host model of Hwong et al. (2023)"
+
+    critical_humidity: Parameter = Parameter("1", default=1, positive=True, maximum=1, doc="r, where rain starts.")
     timescale: Parameter = Parameter("s", default="30 min", positive=True, doc="τ, in which an excess decays.")
 
     @diagnostic("1/s", output=False, long_name="rain made by layer clouds, per mass of air")

@@ -30,19 +30,19 @@ class LiftedPlume(MassFluxConvection):
 
     Parameters
     ----------
-    base_speed
+    base_speed : m/s
         wb, the updraft's speed where it becomes free.
-    mixing
+    mixing : number
         The k of ε0 = k / z.
-    thermal_depth
+    thermal_depth : m
         How far thermals rise.
-    condensate_threshold
+    condensate_threshold : kg/kg
         Condensate beyond this falls as rain.
     """
 
     citation = "Hwong et al. (2023), section 2.2"
 
-    base_speed: Parameter = Parameter("m/s", default="0.3 m/s", positive=True, doc="wb.")
+    base_speed: Parameter = Parameter("m/s", default="0.3 m/s", positive=True, doc="wb, the speed where it is free.")
     mixing: Parameter = Parameter("1", default=5, minimum=0, maximum=50, doc="k, of ε0 = k / z.")
     thermal_depth: Parameter = Parameter("m", default="600 m", positive=True, doc="How far thermals rise.")
 

@@ -25,18 +25,20 @@ class Rainfall(Component):
 
     Parameters
     ----------
-    coefficient
+    coefficient : (kg/m^2/s)^-0.5/s
         K. It is tuned to make org 0.1; the paper's scheme has 2e-6.
-    evaporation_top
+    evaporation_top : m
         The height above which rain is taken to fall inside cloud.
-    source
+    source : str
         The name of one more variable that makes rain, in kg per kg of air and second, and never negative.
         Its own component takes that water from the air.
     """
 
     citation = "Hwong et al. (2023), Eq. A1"
 
-    coefficient: Parameter = Parameter("(kg/m^2/s)^-0.5/s", default="5e-6 (kg/m^2/s)^-0.5/s", minimum=0, doc="K.")
+    coefficient: Parameter = Parameter(
+        "(kg/m^2/s)^-0.5/s", default="5e-6 (kg/m^2/s)^-0.5/s", minimum=0, doc="K, how fast rain evaporates."
+    )
     evaporation_top: Parameter = Parameter("m", default="750 m", minimum=0, doc="Rain evaporates below this height.")
     source: Link = Link(default=None, optional=True, doc="The name of one more variable that makes rain.")
 

@@ -22,18 +22,22 @@ class Stratosphere(Component):
 
     Parameters
     ----------
-    temperature
+    temperature : K
         T0.
-    timescale
+    timescale : s
         τ.
-    diffusivity
+    diffusivity : m^2/s
         κ.
-    base, full_height
-        Where the relaxation begins, and where it has its full strength.
+    base : m
+        Where the relaxation begins.
+    full_height : m
+        Where it has its full strength.
     """
 
-    temperature: Parameter = Parameter("K", default="200 K", positive=True, doc="T0.")
-    timescale: Parameter = Parameter("s", default="5 day", positive=True, doc="τ.")
+    citation = "a stand-in for the host model of Hwong et al. (2023)"
+
+    temperature: Parameter = Parameter("K", default="200 K", positive=True, doc="T0, the target.")
+    timescale: Parameter = Parameter("s", default="5 day", positive=True, doc="τ, the time of relaxation.")
     diffusivity: Parameter = Parameter("m^2/s", default="10 m^2/s", minimum=0, doc="κ, of vapour.")
     base: Parameter = Parameter("m", default="11 km", minimum=0, doc="Where the relaxation begins.")
     full_height: Parameter = Parameter("m", default="16 km", positive=True, doc="Where it has its full strength.")

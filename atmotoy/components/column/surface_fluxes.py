@@ -17,14 +17,18 @@ class SurfaceFluxes(Component):
 
     Parameters
     ----------
-    exchange_coefficient
-        C.
-    wind_speed
+    exchange_coefficient : number
+        C, the same for heat and vapour.
+    wind_speed : m/s
         U, which stands for the mean wind and the gusts.
     """
 
-    exchange_coefficient: Parameter = Parameter("1", default=1.2e-3, minimum=0, maximum=0.01, doc="C.")
-    wind_speed: Parameter = Parameter("m/s", default="5 m/s", minimum=0, maximum="100 m/s", doc="U.")
+    citation = "a stand-in for the host model of Hwong et al. (2023)"
+
+    exchange_coefficient: Parameter = Parameter(
+        "1", default=1.2e-3, minimum=0, maximum=0.01, doc="C, for heat and vapour."
+    )
+    wind_speed: Parameter = Parameter("m/s", default="5 m/s", minimum=0, maximum="100 m/s", doc="U, with the gusts.")
 
     @diagnostic("kg/m^2/s", output=False, long_name="mass of air that meets the surface")
     def surface_exchange(self, surface_temperature: float, surface_pressure: float) -> float:

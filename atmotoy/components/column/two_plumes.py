@@ -28,17 +28,17 @@ class TwoPlumes(MassFluxConvection):
 
     Parameters
     ----------
-    org2rkm
+    org2rkm : number
         How much org lessens the second plume's mixing.
-    org2cbmf
+    org2cbmf : number
         How much org adds to its mass flux at cloud base.
-    mixing
+    mixing : number
         k1. The paper prints 14, and its authors' code mixes half as fast.
-    turbulent_energy
+    turbulent_energy : m^2/s^2
         σ², the variance of the vertical velocity below cloud base.
-    condensate_threshold
+    condensate_threshold : kg/kg
         Condensate beyond this falls as rain.
-    memory
+    memory : str
         The name of the variable that is org.
     """
 
@@ -47,7 +47,9 @@ class TwoPlumes(MassFluxConvection):
     org2rkm: Parameter = Parameter("1", default=10, minimum=0, doc="How much org lessens the second plume's mixing.")
     org2cbmf: Parameter = Parameter("1", default=0, minimum=0, doc="How much org adds to its base mass flux.")
     mixing: Parameter = Parameter("1", default=7, minimum=0, maximum=50, doc="k1, of ε0 = k / z.")
-    turbulent_energy: Parameter = Parameter("m^2/s^2", default="0.5 m^2/s^2", positive=True, doc="σ².")
+    turbulent_energy: Parameter = Parameter(
+        "m^2/s^2", default="0.5 m^2/s^2", positive=True, doc="σ², the variance of w."
+    )
     memory: Link = Link(default="org", doc="The name of the variable that is org.")
 
     first_mass_flux = Field("kg/m^2/s", long_name="mass flux of the first plume")

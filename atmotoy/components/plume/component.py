@@ -35,16 +35,23 @@ class Plume(Component):
 
     Parameters
     ----------
-    entrainment
+    entrainment : 1/m
         ε: one value, or a `Profile` in height, which is linear between its heights and constant beyond them.
-    evaporation
+    evaporation : number
         μ, a plain number.
-    evaporation_exponent
+    evaporation_exponent : number
         n: 1 in the paper's Eq. 6, and 0.5 in its other law.
-    base_humidity
+    base_humidity : number
         The relative humidity at cloud base. By default it is from Eq. B27, with δ = ε.
-    cloud_base
+    cloud_base : m
         Its height.
+
+    Examples
+    --------
+    >>> import atmotoy as at
+    >>> plume = at.Plume(entrainment={"1 km": "1 /km", "12 km": "0.4 /km"})
+    >>> column = at.Column(top="20 km", spacing="50 m")
+    >>> ds = at.Model([plume, at.RadiativeCooling(), at.Surface()], grid=column).solve()
     """
 
     citation = "Hu et al. (2023), Appendix B"

@@ -72,7 +72,8 @@ class Base(Generic[Held]):
 
         Examples
         --------
-        >>> ds = ds.convdiag.declare(x="i", y="j", spacing="2 km", periodic=True)  # doctest: +SKIP
+        >>> raw = xr.Dataset({"rain": (("j", "i"), [[0, 1], [2, 3]])})
+        >>> ds = raw.convdiag.declare(x="i", y="j", spacing="2 km", periodic=True, units={"rain": "mm/h"})
         """
         return cast(
             "Held", declare(self._data, {"x": x, "y": y, "z": z, "time": time}, spacing, periodic, units, staggered)

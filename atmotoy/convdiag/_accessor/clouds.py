@@ -17,11 +17,10 @@ from atmotoy.convdiag._clouds.entrainment_spectrum import entrainment_spectrum
 from atmotoy.convdiag._clouds.sedimentation_rate import sedimentation_rate
 from atmotoy.convdiag._clouds.subsidence_budget import subsidence_budget
 from atmotoy.convdiag._clouds.updraft_mass_flux import updraft_mass_flux
-from atmotoy.convdiag._errors import listed
 from atmotoy.convdiag._layout import Names, NoUnitsError, Periodic, declare_units_call, with_conventions
 from atmotoy.convdiag._rain_rate import rain_rate
 from atmotoy.convdiag._subsidence_fraction import subsidence_fraction
-from atmotoy.units import QuantityLike
+from atmotoy.units import QuantityLike, listed
 
 
 class Clouds(Base[Held]):
@@ -50,7 +49,9 @@ class Clouds(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.cloud_fraction().mean("time").convdiag.plot.profiles()  # doctest: +SKIP
+        >>> field = xr.DataArray([[0, 0.2], [0, 0]], dims=("y", "x"), attrs={"units": "g/kg"})
+        >>> float(field.convdiag.cloud_fraction())
+        0.25
         """
         return self._levelled(cloud_fraction(self._cloudy(name, threshold, None, missing, spaced=False)), name)
 
@@ -73,7 +74,10 @@ class Clouds(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.updraft_mass_flux(["qc", "qi"], w="winterp")  # doctest: +SKIP
+        >>> ds = xr.Dataset({"qc": ("x", [0, 0.2]), "w": ("x", [0, 3]), "rho": ("x", [1, 1])})
+        >>> ds = ds.convdiag.declare(units={"qc": "g/kg", "w": "m/s", "rho": "kg/m3"})
+        >>> float(ds.convdiag.updraft_mass_flux())
+        1.5
         """
         with self._air(
             "updraft_mass_flux", name, threshold, None, w=w, density=density, temperature=temperature, pressure=pressure
@@ -120,10 +124,6 @@ class Clouds(Base[Held]):
 
         ``stability`` is S, in J kg-1 m-1. A heating may be in K/s, W/kg or W/m³; one given as False is left in the
         residual. Variables are found as in `updraft_mass_flux`.
-
-        Examples
-        --------
-        >>> ds.convdiag.subsidence_budget(latent_heating="QLAT").convdiag.plot.profiles()  # doctest: +SKIP
         """
         with self._air(
             "subsidence_budget",
@@ -237,7 +237,9 @@ class Clouds(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.subsidence_fraction(time="1 day", space="100 km")  # doctest: +SKIP
+        >>> w = xr.DataArray([3, -1, -1, -1], dims="x", attrs={"units": "m/s"})
+        >>> float(w.convdiag.subsidence_fraction())
+        0.75
         """
         data = with_conventions(self._data, spaced=space is not None)
         return self._levelled(subsidence_fraction(data, name, time, space), name)
@@ -252,6 +254,8 @@ class Clouds(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.rain_rate(["RAINC", "RAINNC"])  # doctest: +SKIP
+        >>> total = xr.DataArray([0, 1, 3], dims="time", attrs={"units": "mm"})
+        >>> total.convdiag.declare(spacing={"time": "6 h"}).convdiag.rain_rate().values
+        array([nan,  4.,  8.])
         """
         return rain_rate(with_conventions(self._data, spaced=False), name, accumulated)

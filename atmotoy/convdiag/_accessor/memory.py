@@ -41,7 +41,10 @@ class Memory(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.recovery_time("precipitation", within=0.05)  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.experiments.homo_micro(at.presets.predator_prey(), "2 day", fraction=0.1)
+        >>> round(float(ds.convdiag.recovery_time("precipitation")), 1)
+        17.7
         """
         return recovery_time(find_perturbed(self._data, name, reference, start, smooth), within)
 
@@ -59,6 +62,9 @@ class Memory(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.response("precipitation").kind  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.experiments.fix_macro(at.presets.org_memory(), "2 day", factor=1.2)
+        >>> ds.convdiag.response("precipitation").kind.item()
+        'levelling off'
         """
         return response(self._field(name, spaced=False), start)

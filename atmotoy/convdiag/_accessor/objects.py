@@ -45,7 +45,9 @@ class Shapes(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.perimeter_metrics("QCLOUD", threshold=1e-5).perimeter_area_ratio  # doctest: +SKIP
+        >>> field = xr.DataArray([[0, 0, 0], [0, 0.2, 0], [0, 0, 0]], dims=("y", "x"), attrs={"units": "g/kg"})
+        >>> float(field.convdiag.declare(spacing="2 km").convdiag.perimeter_metrics().perimeter)
+        8.0
         """
         return self._levelled(perimeter_metrics(self._cloudy(name, threshold, periodic, missing)), name)
 
@@ -67,7 +69,9 @@ class Shapes(Base[Held]):
 
         Examples
         --------
-        >>> radar.convdiag.objects("reflectivity", threshold="35 dBZ", missing="clear")  # doctest: +SKIP
+        >>> field = xr.DataArray([[40, 0, 45], [0, 0, 50]], dims=("y", "x"), attrs={"units": "dBZ"})
+        >>> field.convdiag.declare(spacing="2 km").convdiag.objects(threshold="35 dBZ").area.values
+        array([8., 4.])
         """
         return self._levelled(object_table(self._cloudy(name, threshold, periodic, missing), largest), name)
 
@@ -121,6 +125,9 @@ class Shapes(Base[Held]):
 
         Examples
         --------
-        >>> (ds.convective_heating < 0).convdiag.iorg()  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation_2d().run("2 h", output_every="1 h")
+        >>> (ds.convective_heating < 0).convdiag.iorg().dims
+        ('time',)
         """
         return self._levelled(iorg(self._cloudy(name, threshold, periodic, missing)), name)

@@ -10,7 +10,7 @@ import xarray as xr
 from atmotoy.convdiag._accessor.base import Missing
 from atmotoy.convdiag._ape_budget import TERMS
 from atmotoy.convdiag._atmosphere import find_cloudy
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Data, Names, Periodic, field, with_conventions
 from atmotoy.convdiag._perturbed import Moment, Reference, find_perturbed
 from atmotoy.convdiag._plotting.animation import animate
@@ -20,7 +20,7 @@ from atmotoy.convdiag._plotting.image import hovmoller, scene
 from atmotoy.convdiag._plotting.profiles import profiles
 from atmotoy.convdiag._plotting.recovery import recovery
 from atmotoy.convdiag._plotting.spectrum import mean_spectrum
-from atmotoy.units import QuantityLike
+from atmotoy.units import QuantityLike, listed
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -49,7 +49,9 @@ class Plots:
 
         Examples
         --------
-        >>> ds.isel(time=-1).convdiag.plot.map("phi")  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation_2d().run("2 h", output_every="1 h")
+        >>> ax = ds.isel(time=-1).convdiag.plot.map("phi")
         """
         return scene(self._field(name), ax, style)
 
@@ -79,7 +81,9 @@ class Plots:
 
         Examples
         --------
-        >>> ds.convdiag.plot.animate("phi").save("phi.gif", writer="pillow")  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation_2d().run("2 h", output_every="1 h")
+        >>> ds.convdiag.plot.animate("phi").save("phi.gif", writer="pillow")
         """
         return animate(self._field(name), fps, ax, style)
 
@@ -120,7 +124,9 @@ class Plots:
 
         Examples
         --------
-        >>> xr.concat(solutions, "run").convdiag.plot.profiles(departures="temperature")  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.sweep(at.presets.zero_buoyancy_plume(), {"plume.entrainment": ["0.5 /km", "1 /km"]})
+        >>> panels = ds.convdiag.plot.profiles(departures="temperature")
         """
         return profiles(with_conventions(self._data, spaced=False), names, departures, ax, style)
 

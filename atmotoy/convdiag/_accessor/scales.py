@@ -37,7 +37,9 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.running_mean("u", time="5 day", space="100 km")  # doctest: +SKIP
+        >>> rain = xr.DataArray([0, 0, 4, 0, 0], dims="time").convdiag.declare(spacing={"time": "1 h"})
+        >>> rain.convdiag.running_mean(time="2 h").values
+        array([nan,  1.,  2.,  1., nan])
         """
         if time is None and space is None:
             raise DiagnosticError("running_mean needs a window. Give time='5 day', space='100 km', or both.")
@@ -53,7 +55,9 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.coarsen(spacing="4 km").convdiag.perimeter_metrics()  # doctest: +SKIP
+        >>> field = xr.DataArray([[1, 3, 0, 0], [1, 3, 0, 4]], dims=("y", "x"), attrs={"units": "mm/h"})
+        >>> field.convdiag.declare(spacing="2 km").convdiag.coarsen(spacing="4 km").values
+        array([[2., 1.]])
         """
         if name is None and isinstance(self._data, xr.Dataset):
             return coarsen_all(self._dataset("coarsen"), spacing, factor)
@@ -69,7 +73,9 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.decompose("phi").slow.convdiag.plot.hovmoller()  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation().run("10 day", output_every="6 h")
+        >>> ax = ds.convdiag.decompose("phi").slow.convdiag.plot.hovmoller()
         """
         return decompose(self._field(name, spaced=space is not None), time, space)
 
@@ -82,7 +88,10 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.sel(time=slice(40, None)).convdiag.slow_fraction("u")  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation().run("40 day", output_every="6 h")
+        >>> bool(ds.sel(time=slice(20, None)).convdiag.slow_fraction("u") > 0.6)
+        True
         """
         return slow_fraction(self._field(name, spaced=False), time)
 
@@ -124,7 +133,10 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.ape_budget(normalize=True).sel(time=slice(40, None)).mean("time")  # doctest: +SKIP
+        >>> import atmotoy as at
+        >>> ds = at.presets.self_aggregation().run("10 day", output_every="1 h")
+        >>> round(float(ds.convdiag.ape_budget(normalize=True).damping.mean()), 6)
+        -2.0
         """
         if normalize not in (True, False):
             raise DiagnosticError(f"normalize must be True or False; got {shown(normalize)}.")
@@ -140,7 +152,9 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.convdiag.spectrum("u").mean("time")  # doctest: +SKIP
+        >>> wave = xr.DataArray([1, 0, -1, 0] * 2, dims="x").convdiag.declare(spacing="5 km", periodic=True)
+        >>> wave.convdiag.spectrum().values.round(6)
+        array([0. , 0.5, 0. , 0. ])
         """
         return spectrum(self._field(name))
 
@@ -152,6 +166,8 @@ class Scales(Base[Held]):
 
         Examples
         --------
-        >>> ds.sel(time=slice(40, None)).convdiag.wavelength("u")  # doctest: +SKIP
+        >>> wave = xr.DataArray([1, 0, -1, 0] * 2, dims="x").convdiag.declare(spacing="5 km", periodic=True)
+        >>> float(wave.convdiag.wavelength())
+        20.0
         """
         return wavelength(self._field(name), method)

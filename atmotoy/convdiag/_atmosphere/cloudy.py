@@ -10,9 +10,9 @@ import xarray as xr
 
 from atmotoy.convdiag._atmosphere.search import in_si, not_found, refuse_other_units, search, summed
 from atmotoy.convdiag._atmosphere.vocabulary import VOCABULARY
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Data, Periodic, declare, known_unit, label, value_in_units_of
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 _THRESHOLD = "1e-5 kg/kg"  # Hu et al. (2023), section 3.1
 

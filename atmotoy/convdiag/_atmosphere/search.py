@@ -6,9 +6,9 @@ import xarray as xr
 
 from atmotoy.convdiag._atmosphere.vocabulary import VOCABULARY, Term
 from atmotoy.convdiag._checked import checked
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Data, claim_on, field, in_units, known_unit, label, require_unit
-from atmotoy.units import parse_unit, shown
+from atmotoy.units import listed, parse_unit, shown
 
 
 def described_as(array: xr.DataArray, *words: str) -> bool:

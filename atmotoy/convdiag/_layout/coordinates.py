@@ -9,14 +9,13 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._layout.axis import Floats
-from atmotoy.units import Unit, UnitError, is_quantity, parse_unit, split_quantity
+from atmotoy.units import DAY, Unit, UnitError, is_quantity, parse_unit, split_quantity
 
 _SINCE = re.compile(r"\s+since\s+", re.IGNORECASE)
 _DATE = re.compile(
     r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[_T ](\d\d?)(?:[:_](\d\d)(?:[:_](\d\d(?:\.\d+)?))?)?(?:Z| UTC|\+00:00)?)?",
     re.ASCII,
 )
-_SECONDS_A_DAY = 86400
 
 
 class Reading(NamedTuple):
@@ -59,7 +58,7 @@ def _dates(values: Any) -> Reading | None:
     if values.dtype.kind == "O" and all(hasattr(each, "timetuple") for each in values):
         seconds = np.array([(each - values[0]).total_seconds() for each in values])
         first = values[0].astimezone(UTC).replace(tzinfo=None) if getattr(values[0], "tzinfo", None) else values[0]
-        return Reading(seconds / _SECONDS_A_DAY, parse_unit("day"), str(first))
+        return Reading(seconds / DAY, parse_unit("day"), str(first))
     dates = values if values.dtype.kind == "M" else _written_dates(values)
     if dates is None:
         return None

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.coordinates import split_origin
@@ -14,7 +14,7 @@ from atmotoy.convdiag._layout.fields import with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, missing_axis
 from atmotoy.convdiag._layout.marks import add_positions, mark
 from atmotoy.convdiag._layout.roles import DECLARED_AS, FACES, HORIZONTAL, ROLES, STAGGERED
-from atmotoy.units import QuantityLike, did_you_mean, is_quantity, measure, parse_unit, shown
+from atmotoy.units import QuantityLike, did_you_mean, is_quantity, listed, measure, parse_unit, shown
 
 Names: TypeAlias = str | Sequence[str]
 Spacing: TypeAlias = "QuantityLike | Mapping[str, QuantityLike]"

@@ -3,13 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.fields import UNKNOWN, with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, read_axis
 from atmotoy.convdiag._layout.roles import HORIZONTAL
-from atmotoy.units import UnitError, is_quantity, parse_unit, shown
+from atmotoy.units import UnitError, is_quantity, listed, parse_unit, shown
 
 
 class _Text(str):

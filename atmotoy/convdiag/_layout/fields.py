@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from atmotoy import thermo
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.coordinates import holds_dates, holds_written_dates
 from atmotoy.convdiag._layout.find import Data, claim_on
 from atmotoy.convdiag._layout.roles import ROWS, role_by_name
-from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, measure, parse_unit, shown, split_quantity
+from atmotoy.units import Unit, UnitError, did_you_mean, is_quantity, listed, measure, parse_unit, shown, split_quantity
 
 UNKNOWN = "unknown"
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value")

@@ -6,11 +6,11 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.coordinates import read_coordinate
 from atmotoy.convdiag._layout.roles import HORIZONTAL, ROLES, ROWS, Claim, Strength, coordinate_claim, dimension_claim
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 Data: TypeAlias = xr.Dataset | xr.DataArray
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis, Floats
 from atmotoy.convdiag._layout.fields import label
 from atmotoy.convdiag._layout.find import find_axis, require_axis
 from atmotoy.convdiag._layout.roles import FACES, STAGGERED
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 # SAM writes its winds on the dimensions of its scalars, under these long names.
 _SAM_FACES = {"X Wind Component": "-x", "Y Wind Component": "-y", "Z Wind Component": "-z"}

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Axis, unit_text
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

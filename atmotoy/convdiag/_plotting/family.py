@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import plain_values, read_coordinate
 from atmotoy.convdiag._plotting.canvas import AS_TEXT, caption, plain
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,11 +11,11 @@ import numpy as np
 import xarray as xr
 
 from atmotoy.convdiag._atmosphere import with_wrf_heights
-from atmotoy.convdiag._errors import DiagnosticError, listed
+from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Axis, Data, Floats, Names, field, find_axis, missing_axis, require_axis, unit_text
 from atmotoy.convdiag._plotting.canvas import AS_TEXT, axis_caption, caption, one_axes, plain
 from atmotoy.convdiag._plotting.family import Family
-from atmotoy.units import parse_unit, shown
+from atmotoy.units import listed, parse_unit, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

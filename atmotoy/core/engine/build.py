@@ -10,8 +10,9 @@ from atmotoy.core.engine.loop import make_loop, record
 from atmotoy.core.engine.program import Program
 from atmotoy.core.engine.source import chain
 from atmotoy.core.engine.threads import in_threads
-from atmotoy.core.errors import CompilationWarning, warn
+from atmotoy.core.errors import CompilationWarning
 from atmotoy.core.translation import Translator
+from atmotoy.units import warn
 
 
 def _joined(program: Program, functions: list[Any], record: Callable[..., None] = record) -> Callable[..., None]:

@@ -95,7 +95,7 @@ class Program:
         draft.lines.append(
             f"memory[index({slot})] = mean(memory, {layout.slot(variable)}, {layout.count()}, {scratch})"
         )
-        self._add(draft, loop=False)
+        self._add(draft, loop=False, once=variable.constant)
 
     def _pointwise_stage(self, method: Method, target: Variable) -> None:
         draft = Draft(self._context)
