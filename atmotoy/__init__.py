@@ -3,7 +3,7 @@
 Importing it adds the ``.convdiag`` accessor to xarray's Datasets and DataArrays.
 """
 
-from atmotoy import convdiag, experiments, presets, theory, units
+from atmotoy import convdiag, experiments, presets, theory, thermo, units
 from atmotoy._sweep import SweepWarning, sweep
 from atmotoy._version import __version__
 from atmotoy.components import (
@@ -95,6 +95,7 @@ __all__ = [
     "sweep",
     "tendency",
     "theory",
+    "thermo",
     "units",
     "whole_array",
 ]

@@ -55,6 +55,13 @@ def fit_scaling(wavelength: xr.DataArray, scale: xr.Dataset) -> xr.Dataset:
     >>> round(float(fit_scaling(scale.wavelength, scale).slope), 6)
     0.5
     """
+    if not isinstance(wavelength, xr.DataArray) or not isinstance(scale, xr.Dataset) or "storm_length" not in scale:
+        raise ModelError("fit_scaling takes a DataArray of wavelengths, and then the result of aggregation_scale.")
+    if extra := [dim for dim, size in scale.sizes.items() if size > 1 and dim not in wavelength.dims]:
+        raise ModelError(
+            f"The scale has {listed(extra)}, which the wavelengths lack, so the two cannot be paired. "
+            "Make the scale from the wavelengths' own coordinates."
+        )
     lengths = (wavelength, scale["damping_length"], scale["storm_length"])
     aligned = xr.broadcast(*xr.align(*(_positive(each, "m", "A length") for each in lengths), join="inner"))
     measured, damping, storm = (each.values[np.isfinite(aligned[0].values)] for each in aligned)
@@ -106,7 +113,7 @@ def betts_mass_flux(profiles: xr.Dataset) -> xr.DataArray:
         raise ModelError(f"Betts's rule needs a Dataset that has {listed(missing)}. Add or rename them.")
 
     def in_si(name: str, units: str) -> xr.DataArray:
-        return profiles[name].copy(data=array_in_si(profiles[name], parse_unit(units), name))
+        return profiles[name].copy(data=array_in_si(profiles[name], parse_unit(units), name)).assign_attrs(units=units)
 
     z, temperature, pressure, humidity, cooling = (in_si(name, units) for name, units in _BETTS_INPUTS.items())
     top = in_si("cloud_top", "m") if "cloud_top" in profiles else np.nan
@@ -185,3 +192,8 @@ def org_response(
             memory = np.exp(np.log1p(np.maximum((1 - b) * np.expm1(-power * scaled), -1)) / power)
     result = _labelled_like(time, memory, "time")
     return result.rename("memory").assign_attrs(units="1", long_name="memory over its equilibrium")
+
+
+def __dir__() -> list[str]:
+    """Completion offers only what is public."""
+    return __all__

@@ -1,16 +1,32 @@
 """Constants and moist thermodynamics, each defined once, in SI.
 
-The functions take floats or arrays. In a component's method, they and the constants are checked for units.
-The constants are those of Hu et al. (2023), Appendix B, unless marked otherwise.
+In a component's method the functions and the constants are checked for units. Outside one, the constants are plain
+floats. They are those of Hu et al. (2023), Appendix B.
+
+=======================  ======================================
+``GRAVITY``              g = 9.81 m s-2
+``SPECIFIC_HEAT``        cp = 1004 J kg-1 K-1, of dry air
+``LATENT_HEAT``          Lv = 2.51e6 J kg-1, of condensation
+``DRY_GAS_CONSTANT``     Rd = 287 J kg-1 K-1
+``VAPOUR_GAS_CONSTANT``  Rv = 461 J kg-1 K-1
+=======================  ======================================
 """
 
 from typing import Any
 
 import numpy as np
 
-from atmotoy.units import Constant
+from atmotoy.units import Constant, with_units
 
-__all__: list[str] = []
+__all__ = [
+    "DRY_GAS_CONSTANT",
+    "GRAVITY",
+    "LATENT_HEAT",
+    "SPECIFIC_HEAT",
+    "VAPOUR_GAS_CONSTANT",
+    "air_density",
+    "saturation_humidity",
+]
 
 GRAVITY = Constant(9.81, "m s-2")
 DRY_GAS_CONSTANT = Constant(287.0, "J kg-1 K-1")
@@ -26,14 +42,27 @@ REFERENCE_PRESSURE = Constant(1e5, "Pa")  # of potential temperature
 WATER_DENSITY = Constant(1000.0, "kg m-3")
 
 
+@with_units("kg/kg", temperature="K", pressure="Pa")
 def saturation_humidity(temperature: Any, pressure: Any) -> Any:
-    """q* = 0.622 (p0 / p) exp(−Lv / Rv T), in kg/kg, over liquid water: Hu et al. (2023), Eq. B12."""
+    """q* = 0.622 (p0 / p) exp(−Lv / Rv T), in kg/kg, over liquid water: Hu et al. (2023), Eq. B12.
+
+    Each argument is a string, a Quantity or a DataArray with units. A bare number is in K or Pa, as in a method.
+
+    Examples
+    --------
+    >>> round(float(saturation_humidity("27 degC", "1000 hPa").m_as("g/kg")), 1)
+    22.2
+    """
     vapour_pressure = SATURATION_PRESSURE_SCALE * np.exp(-LATENT_HEAT / (VAPOUR_GAS_CONSTANT * temperature))
     return MOLAR_MASS_RATIO * vapour_pressure / pressure
 
 
+@with_units("kg m-3", temperature="K", pressure="Pa")
 def air_density(temperature: Any, pressure: Any) -> Any:
-    """ρ = p / (Rd T), in kg m-3. The lightness of vapour is left out, as in the paper."""
+    """ρ = p / (Rd T), in kg m-3. The lightness of vapour is left out, as in Hu et al. (2023), Appendix B.
+
+    The arguments are as for `saturation_humidity`.
+    """
     return pressure / (DRY_GAS_CONSTANT * temperature)
 
 
@@ -60,3 +89,8 @@ def saturation_slope(temperature: Any, saturation: Any) -> Any:
 def buoyancy(temperature: Any, warmth: Any, vapour: Any, condensate: Any = 0.0) -> Any:
     """B = g (T′/T + 0.608 q′ − qc), in m s-2, of air with an excess of `warmth` and `vapour` over its surroundings."""
     return GRAVITY * (warmth / temperature + (1 / MOLAR_MASS_RATIO - 1) * vapour - condensate)
+
+
+def __dir__() -> list[str]:
+    """Completion offers only what is public."""
+    return __all__

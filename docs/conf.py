@@ -63,10 +63,10 @@ def _write_reference() -> None:
     """One entry for every name in an ``__all__``, so that the reference cannot fall behind the package."""
     pages: dict[str, list[str]] = {}
     seen = set()
-    for module in (atmotoy, atmotoy.presets, atmotoy.experiments, atmotoy.theory, atmotoy.units, atmotoy.convdiag):
+    for module in (atmotoy, *filter(inspect.ismodule, map(vars(atmotoy).get, atmotoy.__all__))):
         for name in module.__all__:
             value = getattr(module, name)
-            if inspect.ismodule(value) or name == "__version__":
+            if not callable(value):  # a module, the version, or a constant that its module lists
                 continue
             own = module is not atmotoy
             title = module.__name__ if own else _page_of(name, value)

@@ -1,8 +1,13 @@
+import dataclasses
 import os
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pint
@@ -33,10 +38,107 @@ def test_each_case_is_the_run_that_it_names(model, tmp_path):
         at.Model.from_dataset(ds)
 
 
-def test_domains_of_several_sizes_are_padded_and_no_longer_called_periodic(model):
-    ds = at.sweep(model, {"grid.length": ["50 km", "100 km"]}, duration="1 min")
-    assert list(ds.u.count("x")[:, 0]) == [10, 20]
-    assert "periodic" not in ds.x.attrs
+@pytest.mark.parametrize("values", [{"grid.length": ["50 km", "100 km"]}, {"grid.spacing": ["10 km", "5 km"]}])
+def test_joined_grids_are_diagnosed_as_each_run_is_or_refused(model, values, tmp_path):
+    at.sweep(model, values, duration="1 min").to_netcdf(tmp_path / "sweep.nc")
+    ds, ((name, texts),) = xr.load_dataset(tmp_path / "sweep.nc"), values.items()
+    for index, text in enumerate(texts):
+        own = model.replace({name: text}).run("1 min").convdiag.running_mean("phi", space="20 km")
+        case = ds.isel({name: index}).dropna("x", how="all")
+        np.testing.assert_array_equal(case.convdiag.running_mean("phi", space="20 km"), own)
+    for padded in (ds, ds.isel({name: 0}), ds.isel({name: 1}, drop=True)):
+        with pytest.raises(ValueError, match="dropna"):
+            padded.convdiag.wavelength("phi")
+
+
+def test_cases_with_different_time_steps_share_their_times(model):
+    ds = at.sweep(model, {"timestep": ["1 min", "30 s"]}, duration="10 min")
+    assert ds.sizes["time"] == 11
+    with pytest.raises(ValueError, match="Give an output_every"):
+        at.sweep(model, {"timestep": ["1 min", "40 s"]}, duration="10 min")
+
+
+def test_results_are_converted_to_one_unit_and_kept_if_they_cannot_be(model):
+    values = {"damping.timescale": ["12 h", "2 day"]}
+    ds = at.sweep(model, values, duration="1 min", reduce=lambda run: at.Model.from_dataset(run)["damping"].timescale)
+    assert (list(ds.result.values), ds.result.units) == ([12, 48], "h")
+    with pytest.raises(ValueError, match="do not fit") as caught:
+        at.sweep(model, {}, duration="1 min", seeds=2, reduce=lambda run: pint.Quantity(3, ["m", "s"][run.seed]))
+    assert [each.result.units for each in caught.value.results] == ["m", "s"]
+
+
+def test_values_and_options_come_in_their_usual_forms(model):
+    def ends(run):
+        return {"first": run.u.isel(time=0), "last": run.u.isel(time=-1)}
+
+    values = {"damping.timescale": (np.array([1.5, 2]), "day")}
+    ds = at.sweep(model, values, duration="1 h", hold=iter(["u"]), reduce=ends)
+    assert list(ds["damping.timescale"].values) == [1.5, 2]
+    assert (ds["last"].units, abs(ds["last"]).max()) == ("m s-1", 0)
+
+
+def test_the_recorded_model_is_the_one_that_ran(model):
+    values, faster = {"damping.timescale": ["1 day", "2 day"]}, {"dynamics.wave_speed": "30 m/s"}
+    ds = at.sweep(lambda: model, values, duration="3 min")
+    assert at.Model.from_dataset(ds.isel({"damping.timescale": 1})) == model.replace({"damping.timescale": "2 day"})
+    with pytest.raises(ValueError, match="was dropped"):
+        ds.isel({"damping.timescale": 1}, drop=True).convdiag.ape_budget(time=None)
+    ds = at.sweep(model, {}, seeds=1, experiment=lambda model, seed: model.replace(faster).run("1 min"))
+    assert at.Model.from_dataset(ds) == model.replace(faster)
+
+
+@dataclasses.dataclass
+class Scaled:
+    factor: float
+
+    def __call__(self, run):
+        return self.factor
+
+
+def using(value, function):
+    return lambda run: function(value)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda n: using([0, n], sum),
+        lambda n: using(xr.DataArray([n]), lambda array: array.sum()),
+        lambda n: using(timedelta(hours=n), str),
+        lambda n: using(SimpleNamespace(name=f"u{n}"), lambda settings: settings.name),
+        lambda n: using(partial(np.quantile, q=1 / n), lambda function: function([0, 1])),
+        lambda n: using({n}, max),
+        Scaled,
+        lambda n: Scaled(n).__call__,
+    ],
+)
+def test_a_store_knows_a_reduce_by_all_the_values_in_it(model, tmp_path, make):
+    def sweep(number):
+        return at.sweep(model, {}, duration="1 min", seeds=1, reduce=make(number), store=tmp_path)
+
+    xr.testing.assert_equal(sweep(1), sweep(1))
+    with pytest.raises(ValueError, match="another reduce"):
+        sweep(2)
+
+
+def test_a_store_ignores_a_log_a_failed_attempt_and_other_files(model, tmp_path):
+    log, options = [], {"duration": "1 min", "seeds": 1, "store": tmp_path}
+    with pytest.warns(at.SweepWarning):
+        at.sweep(model, {}, reduce=lambda run: run.typo, **options)
+    (tmp_path / "case-study.nc").touch()
+    for overwrite in (False, False, True):
+        at.sweep(model, {}, reduce=lambda run: log.append(1) or 0, overwrite=overwrite, **options)
+    assert len(log) == 2
+    assert (tmp_path / "case-study.nc").exists()
+
+
+def test_what_cannot_run_elsewhere_or_in_an_experiment_is_refused_first(model):
+    with ProcessPoolExecutor(1) as pool, pytest.raises(ValueError, match="cannot be sent"):
+        at.sweep(model, {}, duration="1 min", reduce=lambda run: 0, executor=pool)
+    with pytest.raises(ValueError, match=r"(?s)fraction.*Nothing was run"):
+        at.sweep(
+            at.presets.org_memory(), {"fraction": [0.1, "x"]}, experiment=at.experiments.homo_micro, duration="1 h"
+        )
 
 
 def test_a_failed_case_is_nan_with_its_error_and_loses_no_other():
@@ -72,6 +174,7 @@ def test_an_experiment_and_its_options_are_swept():
         ({}, {"seeds": 10**12}, "more than"),
         ({}, {"duration": None}, "needs a duration"),
         ({}, {"variables": ["w"]}, "variables= cannot take"),
+        ({}, {"seeds": 2, "seed": 3}, "both swept and given"),
         ({}, {"executor": 4}, "executor must be"),
     ],
 )
@@ -179,3 +282,5 @@ def test_the_fit_of_the_law_itself_is_exact():
     assert [scale.damping_length[0], scale.storm_length] == pytest.approx([1728, 200])
     fit = at.theory.fit_scaling(scale.wavelength, scale)
     assert [fit.slope, fit.intercept] == pytest.approx([0.5, np.log10(2 * np.pi)])
+    with pytest.raises(ValueError, match="cannot be paired"):
+        at.theory.fit_scaling(scale.wavelength.rename(run="case"), scale)

@@ -1,9 +1,12 @@
 import numba
 import numpy as np
+import pint
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 from atmotoy import thermo
+from atmotoy.units import plain_formula
 
 
 def test_saturation_is_near_the_tabulated_vapour_pressure():
@@ -38,4 +41,16 @@ def test_condensing_and_freezing_conserve_moist_static_energy():
     [(thermo.saturation_humidity, (300.0, 1e5)), (thermo.moist_static_energy, (300.0, 500.0, 0.01))],
 )
 def test_the_formulas_compile(function, arguments):
-    assert_allclose(numba.njit(function)(*arguments), function(*arguments), rtol=1e-14)
+    assert_allclose(numba.njit(plain_formula(function))(*arguments), function(*arguments), rtol=1e-14)
+
+
+def test_quantities_text_and_arrays_in_any_units_give_the_result_in_si():
+    expected = 9e4 / (287 * 300.15)
+    assert thermo.air_density("27 degC", pint.Quantity(900, "hPa")).to("g/m^3").magnitude == pytest.approx(
+        1e3 * expected
+    )
+    pressure = xr.DataArray([900.0], dims="z", attrs={"units": "hPa"})
+    density = thermo.air_density(pressure=pressure, temperature=300.15)
+    assert (density.item(), density.attrs) == (pytest.approx(expected), {"units": "kg m-3"})
+    with pytest.raises(ValueError, match="temperature must be a temperature"):
+        thermo.air_density(pressure, "300 K")

@@ -6,7 +6,7 @@ import inspect
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,9 @@ import xarray as xr
 from atmotoy.core.errors import ModelError, unknown
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_integer, checked_names
+from atmotoy.core.progress import rehearsal
 from atmotoy.core.schedule import make_schedule
+from atmotoy.core.translation import package_of
 from atmotoy.units import UnitError, measure, shown
 
 _MOST_CASES = 10**6
@@ -33,6 +35,8 @@ class Case:
     label: str
     model: Model
     options: dict[str, Any]
+    changes: dict[str, Any]
+    """What was replaced in the model."""
 
 
 def keywords_of(function: Callable[..., Any] | None) -> list[str]:
@@ -62,6 +66,8 @@ def read_dimensions(parameters: Any, seeds: Any) -> list[Dimension]:
 
 
 def _listed(name: str, values: Any) -> list[Any]:
+    if isinstance(values, tuple) and len(values) == 2 and np.ndim(values[0]) == 1 and isinstance(values[1], str):
+        return [f"{number} {values[1]}" for number in _listed(name, np.asarray(values[0]))]
     try:
         if not isinstance(values, str | Mapping) and (chosen := list(itertools.islice(values, _MOST_CASES + 1))):
             return chosen
@@ -94,6 +100,9 @@ def make_cases(
     """Every combination, with the last dimension varying fastest. A bad one raises here, before any has run."""
     if not isinstance(model, Model) and not callable(model):
         raise ModelError(f"A sweep takes a Model, or a function that makes one; got {shown(model)}.")
+    for dimension in dimensions:
+        if dimension.name in options:
+            raise ModelError(f"{dimension.name} is both swept and given one value. Leave one of them out.")
     maker_keys = [] if isinstance(model, Model) else keywords_of(model)
     option_keys = [*keywords_of(experiment)[1:], "seed"]
     cases: list[Case] = []
@@ -103,14 +112,14 @@ def make_cases(
         label = ", ".join(f"{name}={shown(str(value))}" for name, value in values.items())
         own = {name: value for name, value in values.items() if name in option_keys and name not in maker_keys}
         key = tuple(index for name, index in zip(values, indices, strict=True) if name not in own)
+        changes = {name: value for name, value in values.items() if name not in (*own, *maker_keys)}
         try:
             if key not in models:
                 base = model if isinstance(model, Model) else model(**{n: values[n] for n in values if n in maker_keys})
                 if not isinstance(base, Model):
                     raise ModelError(f"The function to sweep must return a Model; got {shown(base)}.")
-                changes = {name: value for name, value in values.items() if name not in (*own, *maker_keys)}
                 models[key] = base.replace(changes) if changes else base
-            cases.append(Case(label, models[key], options | own))
+            cases.append(Case(label, models[key], options | own, changes))
             _check(cases[-1], experiment)
         except (ValueError, TypeError) as error:
             error.add_note(f"In the case {label or 'with no changes'}. Nothing was run.")
@@ -122,6 +131,9 @@ def _check(case: Case, experiment: Callable[..., Any] | None) -> None:
     model, options = case.model, case.options
     if experiment is not None:
         inspect.signature(experiment).bind(model, **options)
+        if package_of(experiment) == "atmotoy":  # a user's own may do more than check its options before it runs
+            with rehearsal():
+                experiment(model, **options)
         if model._timestep and "duration" in options:
             make_schedule(options["duration"], options.get("output_every"), model._timestep, 0, 0)
         return
@@ -137,3 +149,22 @@ def _check(case: Case, experiment: Callable[..., Any] | None) -> None:
         raise ModelError("A sweep of a model that steps in time needs a duration, such as duration='100 day'.")
     else:
         model._request(**options)
+
+
+def with_common_times(cases: list[Case]) -> list[Case]:
+    """Give runs that were left to choose their output interval the longest of those, so that their times line up."""
+    if cases[0].model._timestep is None or "output_every" in cases[0].options:
+        return cases
+    schedules = [case.model._request(**case.options).schedule for case in cases]
+    intervals = {each.every * each.timestep for each in schedules}
+    if len(intervals) == 1:
+        return cases
+    common = [replace(case, options=case.options | {"output_every": f"{max(intervals)!r} s"}) for case in cases]
+    try:
+        for case in common:
+            _check(case, None)
+    except ModelError:
+        raise ModelError(
+            "The cases' time steps give different default output times. Give an output_every that suits them all."
+        ) from None
+    return common

@@ -9,15 +9,18 @@ import numpy as np
 import xarray as xr
 
 from atmotoy._sweep.cases import Dimension
+from atmotoy.core import stored
 from atmotoy.core.errors import ModelError
-from atmotoy.units import is_quantity, shown, split_quantity
+from atmotoy.units import is_quantity, parse_unit, shown, split_quantity
 
 
 def as_dataset(result: Any) -> xr.Dataset:
     """What a case returned, in memory and holding on to nothing else."""
     if not isinstance(result, xr.Dataset):
         named = result if isinstance(result, Mapping) else {getattr(result, "name", None) or "result": result}
-        result = xr.Dataset({str(name): _as_array(value) for name, value in named.items()})
+        arrays = [_as_array(value).rename(str(name)) for name, value in named.items()]
+        # Parts taken at different times disagree on a coordinate, which is then left out.
+        result = xr.merge(arrays, compat="minimal", join="outer").drop_attrs(deep=False)
     # A slice of a run would keep the whole run in memory.
     dataset: xr.Dataset = result.compute().copy(deep=True)
     return dataset
@@ -39,6 +42,8 @@ def combine(results: Sequence[xr.Dataset | None], errors: Sequence[str], dimensi
     """A case with no result is NaN. Coordinates that differ between cases are joined, and filled with NaN."""
     names, shape = tuple(each.name for each in dimensions), tuple(len(each.values) for each in dimensions)
     done = {number: result for number, result in enumerate(results) if result is not None}
+    done = _in_common_units(done)
+    geometry = _geometry(done, names, shape)
     shared = {
         name: _common([each[name].attrs for each in done.values() if name in each.variables]) for name in _names(done)
     }
@@ -47,14 +52,15 @@ def combine(results: Sequence[xr.Dataset | None], errors: Sequence[str], dimensi
         done = dict(zip(done, xr.align(*done.values(), join="outer"), strict=True))
 
     data: dict[Hashable, xr.Variable] = {}
-    coordinates: dict[Hashable, xr.Variable] = {each.name: each.coordinate for each in dimensions}
+    coordinates: dict[Hashable, xr.Variable] = {each.name: each.coordinate for each in dimensions} | geometry
     for name, attributes in shared.items():
         found: dict[int, Any] = {
             number: each.variables[name] for number, each in done.items() if name in each.variables
         }
         number, example = next(iter(found.items()))
-        if "periodic" in attributes and "period" not in attributes:  # domains of several sizes
-            del attributes["periodic"]
+        if f"{name}_period" in geometry:
+            attributes = {key: value for key, value in attributes.items() if key not in ("periodic", "period")}
+            attributes[stored.JOINED] = "true"
         if name in done[number].coords and (name in example.dims or all(example.equals(v) for v in found.values())):
             target, variable = coordinates, xr.Variable(example.dims, example.values, attributes)
         else:
@@ -62,6 +68,39 @@ def combine(results: Sequence[xr.Dataset | None], errors: Sequence[str], dimensi
         target[f"{name}_result" if name in (*names, "error") else name] = variable
     coordinates["error"] = xr.Variable(names, np.array(errors).reshape(shape), {"long_name": "why the case failed"})
     return xr.Dataset(data, coordinates, _common([each.attrs for each in done.values()]))
+
+
+def _in_common_units(done: dict[int, xr.Dataset]) -> dict[int, xr.Dataset]:
+    """Each variable in the units that it has in the first case."""
+    first: dict[Hashable, str] = {}
+    converted = {}
+    for number, result in done.items():
+        for name, variable in result.variables.items():
+            own = str(variable.attrs.get("units", "1"))
+            if own != (units := first.setdefault(name, own)):
+                values = parse_unit(own).convert(variable.values, parse_unit(units))
+                result = result.assign({name: (variable.dims, values, variable.attrs | {"units": units})})
+        converted[number] = result
+    return converted
+
+
+def _geometry(
+    done: Mapping[int, xr.Dataset], names: tuple[str, ...], shape: tuple[int, ...]
+) -> dict[Hashable, xr.Variable]:
+    """Each case's own period and spacing, along the periodic axes on which the cases' grids differ."""
+    geometry: dict[Hashable, xr.Variable] = {}
+    for name in _names(done):
+        axes = {
+            number: each[name] for number, each in done.items() if name in each.dims and "period" in each[name].attrs
+        }
+        periods = {number: axis.attrs["period"] for number, axis in axes.items()}
+        spacings = {number: np.ptp(axis.values) / max(axis.size - 1, 1) for number, axis in axes.items()}
+        if len({(periods[number], spacings[number]) for number in axes}) > 1:
+            for what, values in (("period", periods), ("spacing", spacings)):
+                attributes = {"units": next(iter(axes.values())).attrs["units"], "long_name": f"{what} along {name}"}
+                found = {number: xr.Variable((), float(value)) for number, value in values.items()}
+                geometry[f"{name}_{what}"] = _stacked(found, names, shape, attributes)
+    return geometry
 
 
 def _names(done: Mapping[int, xr.Dataset]) -> list[Hashable]:

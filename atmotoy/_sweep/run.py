@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import json
 import os
 import threading
 import warnings
-from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
+from importlib import import_module
 from typing import Any
 
 import xarray as xr
 
-from atmotoy._sweep.cases import Case, Dimension, keywords_of, make_cases, read_dimensions
-from atmotoy._sweep.combine import as_dataset, combine
+from atmotoy._sweep.cases import Case, make_cases, read_dimensions, with_common_times
+from atmotoy._sweep.combine import as_dataset
+from atmotoy._sweep.result import gathered
 from atmotoy._sweep.store import CaseStore
-from atmotoy.core import folders, stored
+from atmotoy.core import folders
 from atmotoy.core.errors import ModelError, RunInterrupted
 from atmotoy.core.identity import digest
 from atmotoy.core.model import Model
 from atmotoy.core.options import checked_flag
 from atmotoy.core.progress import progress_bar, supervised
 from atmotoy.core.resources import available_cores, require_memory
-from atmotoy.units import QuantityLike, UnitError, measure, shown, warn
+from atmotoy.units import QuantityLike, shown, warn
 
 _LONGEST_ERROR = 500
 _ERRORS_SHOWN = 3
@@ -92,8 +93,12 @@ def sweep(
     options |= {
         key: value for key, value in (("duration", duration), ("output_every", output_every)) if value is not None
     }
+    options = {key: list(value) if isinstance(value, Iterator) else value for key, value in options.items()}
     dimensions = read_dimensions(parameters, seeds)
     cases = make_cases(model, dimensions, experiment, options)
+    if reduce is None and experiment is None:
+        cases = with_common_times(cases)
+    _require_sendable(executor, (cases[0], experiment, reduce))
     results: list[xr.Dataset | None] = [None] * len(cases)
     errors = ["not run"] * len(cases)
 
@@ -123,7 +128,7 @@ def sweep(
                 report(count)
         except KeyboardInterrupt:
             interrupt = RunInterrupted("The sweep was interrupted. The cases so far are the exception's .dataset.")
-            interrupt.dataset = _labelled(combine(results, errors, dimensions), model, dimensions, experiment)
+            interrupt.dataset = gathered(results, errors, cases, dimensions)
             raise interrupt from None
 
     if failed := [f"{case.label}: {error}" for case, error in zip(cases, errors, strict=True) if error]:
@@ -132,7 +137,7 @@ def sweep(
             f"{len(failed)} of {len(cases)} cases failed and are NaN. The result's .error has each.\n{lines}",
             SweepWarning,
         )
-    return _labelled(combine(results, errors, dimensions), model, dimensions, experiment)
+    return gathered(results, errors, cases, dimensions)
 
 
 def _executor(given: Any, stack: ExitStack) -> Executor:
@@ -145,6 +150,23 @@ def _executor(given: Any, stack: ExitStack) -> Executor:
             f"executor must be a dask.distributed Client or a concurrent.futures Executor; got {shown(given)}."
         )
     return executor
+
+
+def _require_sendable(executor: Any, work: Any) -> None:
+    """Find out now what a process or a cluster could not be sent."""
+    on_dask = hasattr(executor, "get_executor")
+    if on_dask or isinstance(executor, ProcessPoolExecutor):
+        try:
+            import_module("cloudpickle" if on_dask else "pickle").dumps(work)
+        except Exception as error:
+            cure = (
+                "Leave open files and locks out of them"
+                if on_dask
+                else "Define them at the top of a module, with def and class, or use dask"
+            )
+            raise ModelError(
+                f"The components, reduce or experiment cannot be sent to another process ({_message(error)}). {cure}."
+            ) from None
 
 
 def _outcomes(
@@ -190,18 +212,3 @@ def _save(store: CaseStore, key: str, result: xr.Dataset) -> None:
         store.save(key, result)
     except (OSError, RuntimeError, TypeError, ValueError) as error:
         warn(f"A finished case could not be stored, and is only in the result. {_message(error)}", SweepWarning)
-
-
-def _labelled(result: xr.Dataset, model: Any, dimensions: list[Dimension], experiment: Any) -> xr.Dataset:
-    """Record the model and the swept values, if between them they describe each case."""
-    swept = {}
-    try:
-        for each in dimensions:
-            if each.name != "seed" and each.name not in keywords_of(experiment):
-                texts = [measure(value, None, each.name).text for value in each.values]
-                swept[each.name] = each.coordinate.values.tolist(), texts
-    except UnitError:
-        return result
-    if isinstance(model, Model):
-        result.attrs |= model._attributes() | {stored.SWEPT: json.dumps(swept)}
-    return result

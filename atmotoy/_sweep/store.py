@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 
 import xarray as xr
@@ -22,12 +23,13 @@ class CaseStore:
         mark, wanted = folder / _MARK, {"format": stored.FORMAT_VERSION, "sweep": identity}
         if not mark.exists() and any(not path.name.endswith(".partial") for path in folder.iterdir()):
             raise ModelError(f"store {shown(str(folder))} holds other files. Choose a new or empty folder.")
-        if mark.exists() and not overwrite and mark.read_bytes() != json.dumps(wanted).encode():
+        cases = [path for path in folder.iterdir() if re.fullmatch(r"case-[0-9a-f]{32}\.nc", path.name)]
+        if cases and not overwrite and mark.read_bytes() != json.dumps(wanted).encode():
             raise ModelError(
                 f"store {shown(str(folder))} holds a sweep of another model, or with other options or another reduce. "
                 "Choose another, or pass overwrite=True."
             )
-        for path in folder.glob("case-*.nc") if overwrite else ():
+        for path in cases if overwrite else ():
             path.unlink()
         with folders.replacing(mark) as partial:
             partial.write_text(json.dumps(wanted))

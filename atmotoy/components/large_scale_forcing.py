@@ -3,6 +3,7 @@
 from atmotoy.core.component import Component
 from atmotoy.core.declarations import tendency
 from atmotoy.core.parameter import Parameter
+from atmotoy.core.settings import Link
 
 
 class LargeScaleForcing(Component):
@@ -18,6 +19,8 @@ class LargeScaleForcing(Component):
     ----------
     storm_density : 1/m/s or 1/m^2/s
         Sc, the number of storms for each time and length, or area on a plane.
+    modulation : str
+        The name of a variable with no dimension, such as a daily cycle of your own, that multiplies the forcing.
     """
 
     citation = "Yang (2021), Eqs. 2 and 5"
@@ -28,7 +31,8 @@ class LargeScaleForcing(Component):
         minimum=0,
         doc="Sc, the number of storms for each time and length, or area on a plane.",
     )
+    modulation: Link = Link(default=None, optional=True, units="1", doc="The name of a factor on the forcing.")
 
     @tendency("phi")
-    def _supply(self, storm_drop: float, cell_size: float) -> float:
-        return self.storm_density * storm_drop * cell_size
+    def _supply(self, storm_drop: float, cell_size: float, modulation: float = 1.0) -> float:
+        return self.storm_density * storm_drop * cell_size * modulation

@@ -25,7 +25,7 @@ from atmotoy.convdiag._layout import (
 )
 from atmotoy.convdiag._running_mean import running_mean
 from atmotoy.convdiag._series import Samples, holds_intervals, samples_after, whole_series
-from atmotoy.units import QuantityLike, did_you_mean, listed, shown
+from atmotoy.units import HOUR, QuantityLike, did_you_mean, listed, shown
 
 Moment: TypeAlias = "QuantityLike | date | np.datetime64 | xr.DataArray"
 Reference: TypeAlias = "QuantityLike | slice | tuple[Moment | None, Moment | None] | xr.DataArray | xr.Dataset"
@@ -40,18 +40,28 @@ class Perturbed:
     series: xr.DataArray
     reference: xr.DataArray
     samples: Samples
+    calm_until: float
+    """The hours from the start that a reference window shows to come before the perturbation."""
 
 
-def _window_mean(series: xr.DataArray, clock: Axis, ends: tuple[Any, ...]) -> xr.DataArray:
+def _window(series: xr.DataArray, clock: Axis, given: Any) -> tuple[float, float] | None:
+    """The ends of the reference, among the clock's values, if it is a window of time."""
+    ends = (given.start, given.stop) if isinstance(given, slice) and given.step is None else given
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        return None
     low, high = (
         default if end is None else locate(series, clock, end, "reference")
         for end, default in zip(ends, (-np.inf, np.inf), strict=True)
     )
+    return low, high
+
+
+def _window_mean(series: xr.DataArray, clock: Axis, low: float, high: float) -> xr.DataArray:
     inside = (clock.values >= low - clock.tolerance) & (clock.values <= high + clock.tolerance)
     if holds_intervals(series):
         inside[np.argmin(np.where(inside, clock.values, np.inf))] = False  # its interval lies before the window
     if not inside.any():
-        raise DiagnosticError(f"The reference window {shown(ends)} holds no sample of {label(series)}. Widen it.")
+        raise DiagnosticError(f"The reference window holds no sample of {label(series)}. Widen it.")
     part = series.isel({clock.dim: np.flatnonzero(inside)})
     return mean_over(part, [require_axis(part, "time")])
 
@@ -100,10 +110,10 @@ def _reference(data: Data, series: xr.DataArray, clock: Axis, given: Any) -> xr.
         given = f"{series.name}_rce"
         if given not in names:
             raise DiagnosticError(f"There is no {shown(given)} to return to. Give reference= {_CHOICES}.")
-    if isinstance(given, slice) and given.step is None:
-        given = (given.start, given.stop)
-    if isinstance(given, tuple | list) and len(given) == 2:
-        return _window_mean(series, clock, tuple(given))
+    if window := _window(series, clock, given):
+        return _window_mean(series, clock, *window)
+    if hasattr(given, "to_xarray"):  # from pandas
+        given = given.to_xarray()
     if isinstance(given, str) and given in names:
         given = field(data, given) if isinstance(data, xr.Dataset) else data[given]
     if isinstance(given, xr.Dataset):
@@ -113,7 +123,12 @@ def _reference(data: Data, series: xr.DataArray, clock: Axis, given: Any) -> xr.
     try:
         return xr.DataArray(value_in_units_of(series, given, "reference"))
     except ValueError as error:
-        raise DiagnosticError(f"{error}{did_you_mean(given, names)} A reference is {_CHOICES}.") from None
+        hint = (
+            did_you_mean(given, names)
+            if isinstance(data, xr.Dataset)
+            else " To name a variable, call this on the Dataset."
+        )
+        raise DiagnosticError(f"{error}{hint} A reference is {_CHOICES}.") from None
 
 
 def find_perturbed(
@@ -128,4 +143,13 @@ def find_perturbed(
             each = each if smooth is None else running_mean(each, smooth, None, "smooth")
         return whole_series(each, samples.clock)
 
-    return Perturbed(prepared(whole), prepared(_reference(data, whole, samples.clock, reference)), samples)
+    clock, calm_until = samples.clock, 0.0
+    window = _window(whole, clock, reference)
+    if (
+        start is None
+        and window
+        and window[0] <= clock.values.min() + clock.tolerance
+        and window[1] < clock.values.max()
+    ):
+        calm_until = (window[1] - clock.values.min()) * clock.scale() / HOUR
+    return Perturbed(prepared(whole), prepared(_reference(data, whole, clock, reference)), samples, calm_until)

@@ -31,8 +31,18 @@ def recorded(data: xr.Dataset, component: str, parameter: str, option: str) -> l
             data.coords[name] if name in data.coords else each["parameters"][parameter]
             for name, each in zip(swept, entries, strict=True)
         ]
+        dropped = [
+            name
+            for name in json.loads(data.attrs.get("atmotoy_swept", "{}"))
+            if name in swept and name not in data.coords
+        ]
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
         raise DiagnosticError(f"The attribute 'atmotoy_model' is damaged. Give {option}= instead.") from None
+    if dropped:
+        raise DiagnosticError(
+            f"The sweep's coordinate {listed(dropped)} was dropped, so its value here is not known. Select without "
+            f"drop=True, or give {option}=."
+        )
     if subclasses:
         raise DiagnosticError(
             f"The model has a subclass of {component} ({listed(subclasses)}), whose formula may differ. "

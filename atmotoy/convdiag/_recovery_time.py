@@ -17,6 +17,9 @@ from atmotoy.units import QuantityLike, measure, shown, warn
 _WOBBLE_OF_REFERENCE = 0.05
 _WOBBLE_OF_LARGEST = 0.1
 _CREEP = 10  # roundings: a last step shorter than this is an asymptote running out of digits
+# A return is not interpolated across a step that is longer than both of these.
+_GAP_OF_NEIGHBOURS = 4.5  # times the steps beside it
+_GAP_OF_TIME = 0.1  # times the time since the start
 
 
 class _Outcome(IntEnum):
@@ -25,6 +28,8 @@ class _Outcome(IntEnum):
     STAYS_ZERO = 2
     CREEPS = 3
     STAYS_AWAY = 4
+    IN_A_GAP = 5
+    TOO_EARLY = 6
 
 
 _REASONS = {
@@ -35,6 +40,10 @@ _REASONS = {
     ),
     _Outcome.CREEPS: "it nears its reference without crossing it; use within=0.05 to count coming within 5%",
     _Outcome.STAYS_AWAY: "it has not returned to its reference by the last sample; run for longer, or use within=",
+    _Outcome.IN_A_GAP: (
+        "it returns somewhere in a long gap between samples; check the times, or fill the gap yourself"
+    ),
+    _Outcome.TOO_EARLY: "it returns while still in the reference window; give the time of the perturbation as start=",
 }
 
 
@@ -64,6 +73,12 @@ def _first_return(values: Floats, reference: Floats, band: Floats, hours: Floats
         if not (remaining < -rounding).any():
             return np.nan, _Outcome.CREEPS
         back = int((remaining <= 0).argmax())
+    steps = np.diff(hours[max(back - 2, 0) : back + 2])
+    beside = np.delete(steps, min(back - 1, 1))
+    if beside.size and hours[back] - hours[back - 1] > max(
+        _GAP_OF_NEIGHBOURS * beside.max(), _GAP_OF_TIME * hours[back]
+    ):
+        return np.nan, _Outcome.IN_A_GAP
     before, after = remaining[back - 1 : back + 1]
     return hours[back - 1] + (hours[back] - hours[back - 1]) * min(before / (before - after), 1), _Outcome.FOUND
 
@@ -103,6 +118,8 @@ def recovery_time(perturbed: Perturbed, within: QuantityLike, *, quiet: bool = F
         output_dtypes=[np.float64, np.int8],
         keep_attrs=True,
     )
+    early = (time > 0) & (time <= perturbed.calm_until)
+    time, outcome = time.where(~early), outcome.where(~early, _Outcome.TOO_EARLY)
     if outcome.chunks is None and outcome.any() and not quiet:
         counts = {why: int((outcome == code).sum()) for code, why in _REASONS.items()}
         reasons = [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,8 +17,10 @@ from atmotoy.units import shown
 @contextmanager
 def claimed(store: Any) -> Iterator[Path]:
     """The folder, made if need be, and locked against other processes until this one lets go or dies."""
-    if not isinstance(store, str | os.PathLike) or not os.fspath(store) or "://" in os.fspath(store):
-        raise ModelError(f"store must be the path of a folder on disk, such as 'run.zarr'; got {shown(store)}.")
+    if not isinstance(store, str | os.PathLike) or not os.fspath(store) or re.search("://|::", str(store)):
+        raise ModelError(
+            f"store must be the path of a folder on disk, such as 'run.zarr', with no '::'; got {shown(store)}."
+        )
     folder = Path(store).expanduser().absolute()
     if folder.exists() and not folder.is_dir():
         raise ModelError(f"store {shown(str(folder))} is a file, and a store is a folder. Choose another name.")
@@ -36,6 +39,8 @@ def claimed(store: Any) -> Iterator[Path]:
                 raise ModelError(f"Another run is writing to {shown(str(folder))}. Wait for it, or stop it.") from None
         yield folder
     finally:
+        with suppress(OSError):  # workers that were forked meanwhile share the handle, and would keep the lock
+            fcntl.flock(handle, fcntl.LOCK_UN)
         os.close(handle)
 
 

@@ -22,12 +22,13 @@ class Axis:
     name: str
     size: int
     spacing: float
-    sides: tuple[str, str] | None
-    """What the neighbours at lower and higher index are called. None if the axis has ends, as height does."""
+    sides: tuple[str, str]
+    """What the neighbours at lower and higher index are called."""
+    periodic: bool = True
 
     @property
     def length(self) -> float:
-        return self.spacing * (self.size if self.sides else self.size - 1)
+        return self.spacing * (self.size if self.periodic else self.size - 1)
 
     def positions(self) -> NDArray[np.float64]:
         return np.arange(self.size, dtype=np.float64) * self.spacing
@@ -154,4 +155,4 @@ class Column(Grid):
 
     @property
     def _axes(self) -> Axes:
-        return (Axis("z", self._count("top") + 1, self._values["spacing"].si, None),)
+        return (Axis("z", self._count("top") + 1, self._values["spacing"].si, ("below", "above"), periodic=False),)

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import hashlib
-import inspect
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import is_dataclass
 from functools import cached_property, partial
+from types import FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from atmotoy.core.declarations import purpose_of
 from atmotoy.core.engine.fingerprint import Fingerprint
-from atmotoy.core.parameter import Configured
-from atmotoy.core.translation import package_of
+from atmotoy.core.parameter import Configured, Setting
+from atmotoy.core.translation import package_of, usage
 from atmotoy.units import Measure, UnitError, is_quantity, measure, split_quantity
+
+_NO_PHYSICS = {"citation", "_settings", "_declared", "_abc_impl"}
 
 
 def digest(*things: Any) -> str:
@@ -24,7 +30,7 @@ def digest(*things: Any) -> str:
 
 def _canonical(thing: Any) -> Any:
     if isinstance(thing, Configured):
-        return type(thing).__name__, _canonical(thing._values), _users_code(type(thing))
+        return _canonical(thing._values), _Contents(type(thing)).digest
     if isinstance(thing, Measure):
         return thing.si, str(thing.dimension)
     if isinstance(thing, xr.Dataset):
@@ -44,8 +50,7 @@ def _canonical(thing: Any) -> Any:
     if isinstance(thing, partial):
         return _canonical((thing.func, thing.args, thing.keywords))
     if callable(thing):
-        ours = package_of(thing) == "atmotoy"
-        return thing.__qualname__ if ours else Fingerprint(getattr(thing, "__func__", thing), lasting=True).digest
+        return thing.__qualname__ if package_of(thing) == "atmotoy" else _Contents(thing).digest
     if is_quantity(thing) and np.ndim(thing.magnitude):
         return _canonical(np.asarray(thing.magnitude)), str(split_quantity(thing)[1])
     try:
@@ -54,13 +59,62 @@ def _canonical(thing: Any) -> Any:
         return repr(thing)
 
 
-def _users_code(cls: type) -> str:
-    parts = {}
-    for base in reversed(cls.__mro__[:-1]):
-        for name, value in vars(base).items() if package_of(base) != "atmotoy" else ():
-            if isinstance(value, property | cached_property):
-                value = value.fget if isinstance(value, property) else value.func
-            plain = isinstance(value, int | float | tuple | np.ndarray) or is_quantity(value)
-            if inspect.isfunction(value) or (plain and not name.startswith("__")):
-                parts[name] = value
-    return Fingerprint(tuple(sorted(parts.items())), lasting=True).digest if parts else ""
+class _Contents(Fingerprint):
+    """Follows a user's code and all the values that it reaches, but nothing that differs between two sittings."""
+
+    def __init__(self, thing: Any) -> None:
+        self._seen: dict[int, tuple[int, Any]] = {}
+        super().__init__(thing)
+
+    def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
+        """A group of constants stays whole, since its text matters here as much as its numbers."""
+        is_group = isinstance(value, type | SimpleNamespace) or is_dataclass(value)
+        return value if is_group else super().value(value, attributes)
+
+    def _version(self, module: ModuleType) -> str:
+        return ""
+
+    def _surroundings(self, function: FunctionType) -> dict[str, Any]:
+        """A list that the function appends to is its log, and no input."""
+        logs = usage(function.__code__).appended
+        return {name: value for name, value in super()._surroundings(function).items() if name not in logs}
+
+    def _describe_other(self, value: Any) -> Any:
+        if isinstance(value, Configured | xr.Dataset | xr.DataArray):
+            return _canonical(value)
+        if isinstance(value, set | frozenset):
+            return sorted(_Contents(each).digest for each in value)
+        if id(value) in self._seen:
+            return self._seen[id(value)][0]
+        self._seen[id(value)] = len(self._seen), value
+        return self._describe(self.value(self._parts_of(value)), frozenset())
+
+    def _parts_of(self, value: Any) -> Any:
+        if isinstance(value, type):
+            return value.__name__, [self._members(base) for base in value.__mro__ if self._is_users(base)]
+        if isinstance(value, Setting):  # its value is the component's
+            return value.key
+        if isinstance(value, property | cached_property):
+            return value.fget if isinstance(value, property) else value.func
+        if isinstance(value, MethodType):
+            return value.__func__, value.__self__
+        if isinstance(getattr(value, "__name__", None), str) and callable(value):
+            return value.__name__, getattr(value, "__wrapped__", None)
+        with suppress(Exception):  # an open file or a lock has no contents to compare
+            recipe = value.__reduce_ex__(4)
+            return type(value), recipe if isinstance(recipe, str) else [
+                *recipe[1:3],
+                *(list(each or ()) for each in recipe[3:5]),
+            ]
+        return type(value).__name__
+
+    def _is_users(self, cls: type) -> bool:
+        module = sys.modules.get(cls.__module__)
+        return package_of(cls) != "atmotoy" and (module is None or not self._is_library(module))
+
+    def _members(self, cls: type) -> dict[str, Any]:
+        return {
+            name: (value, purpose_of(value))
+            for name, value in sorted(vars(cls).items())
+            if name not in _NO_PHYSICS and (name == "__call__" or not name.startswith("__"))
+        }

@@ -67,16 +67,15 @@ def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
         extent: Form = "domain_length" if number == len(axes) - 1 else "domain_width"
         inputs[extent] = Input(extent, metre, axis=number)
         inputs["cell_size"] = Input("cell_size", parse_unit(f"m{len(axes)}"))
-        if axis.sides is None:
-            continue
         for name, unit in units.items():
             inputs[f"d{name}_d{axis.name}"] = Input("gradient", unit, name, number)
-            inputs[f"d2{name}_d{axis.name}2"] = Input("curvature", unit, name, number)
-            if number:
-                inputs[f"d2{name}_d{axis.name}d{axes[0].name}"] = Input("cross", unit, name)
-            inputs[f"{name}_laplacian"] = Input("laplacian", unit, name)
             for side, shift in zip(axis.sides, (-1, 1), strict=True):
                 inputs[f"{name}_{side}"] = Input("neighbour", unit, name, number, shift)
+            if axis.periodic:  # at an end, a second derivative would need a boundary condition
+                inputs[f"d2{name}_d{axis.name}2"] = Input("curvature", unit, name, number)
+                inputs[f"{name}_laplacian"] = Input("laplacian", unit, name)
+            if number:
+                inputs[f"d2{name}_d{axis.name}d{axes[0].name}"] = Input("cross", unit, name)
     return inputs | {name: Input("value", unit, name) for name, unit in units.items()}
 
 

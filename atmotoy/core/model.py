@@ -234,7 +234,13 @@ class Model:
         """A copy with some values changed.
 
         The keys are ``"component.parameter"``, ``"grid.parameter"``, ``"timestep"``, ``"integrator"``, ``"grid"``,
-        or a component's name to swap it for another component.
+        or a component's name to swap it for another component, which keeps its own name.
+
+        Examples
+        --------
+        >>> import atmotoy as at
+        >>> at.presets.self_aggregation().replace({"grid.spacing": "2.5 km", "timestep": "30 s"}).grid
+        Line(length='8000 km', spacing='2.5 km')
         """
         if not isinstance(changes, Mapping):
             raise ModelError(f"replace takes a mapping, such as {{'timestep': '30 s'}}; got {shown(changes)}.")

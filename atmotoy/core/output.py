@@ -88,7 +88,7 @@ def axis_coordinates(axes: Axes) -> dict[str, xr.Variable]:
     coordinates = {}
     for axis in axes:
         attributes: dict[str, Any] = {"units": "km", "axis": axis.name.upper()}
-        if axis.sides:
+        if axis.periodic:
             attributes |= {"long_name": axis.name, "periodic": "true", "period": axis.length / _KILOMETRE}
         else:
             attributes |= {"long_name": "height", "standard_name": "height", "positive": "up"}

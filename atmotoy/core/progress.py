@@ -1,4 +1,4 @@
-"""A progress bar that shows only to a person, and leaves nothing behind."""
+"""Who watches a run: a larger job, or a person, whose progress bar leaves nothing behind."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
 
@@ -16,6 +16,7 @@ _PATIENCE = 1.0  # seconds before the bar appears unasked
 
 
 _SUPERVISOR: ContextVar[threading.Event | None] = ContextVar("supervisor", default=None)
+_REHEARSING = ContextVar("rehearsing", default=False)
 
 
 @contextmanager
@@ -28,6 +29,21 @@ def supervised(stop: threading.Event) -> Iterator[None]:
         _SUPERVISOR.reset(token)
 
 
+class _Rehearsed(BaseException):
+    """Nothing between a rehearsal and its run may catch this."""
+
+
+@contextmanager
+def rehearsal() -> Iterator[None]:
+    """The code in this context stops where its first run would start, having had its options checked."""
+    token = _REHEARSING.set(True)
+    try:
+        with suppress(_Rehearsed):
+            yield
+    finally:
+        _REHEARSING.reset(token)
+
+
 def is_supervised() -> bool:
     return _SUPERVISOR.get() is not None
 
@@ -37,6 +53,8 @@ def progress_bar(description: str, total: int, wanted: bool | None) -> Iterator[
     """Give a function to call with the amount done. The bar goes to a terminal or a notebook, never to a log."""
     if wanted is not None:
         checked_flag(wanted, "progress")
+    if _REHEARSING.get():
+        raise _Rehearsed
     stop = _SUPERVISOR.get()
     if stop is not None:
         wanted = False

@@ -27,6 +27,7 @@ from atmotoy.units import DAY
 
 _BURST_SECONDS = 0.1  # compiled code cannot be interrupted, so this is how long Ctrl-C may take
 _MOST_CELLS_TO_BLAME = 50_000  # finding the component at fault takes a step in Python
+_RUNAWAY = 1e300  # a value this large overflows in a sum over the domain, before its own tendencies do
 _WHERE_OUTPUT_IS = (
     "The output so far is the exception's .dataset (sys.last_value.dataset at a prompt or in a notebook)."
 )
@@ -125,7 +126,9 @@ class _Stepper:
         machine = self.machine
         state = next(state for state in self.assembly.states if not np.isfinite(machine.view(state.name)).all())
         values = machine.view(state.name)
-        cell = tuple(np.argwhere(~np.isfinite(values))[0]) if values.ndim else ()
+        # A domain mean spreads an overflow to every cell, so the place is the one that was largest before.
+        sizes = np.where(np.isfinite(values), -1, abs(before.view(state.name)))
+        cell = tuple(map(int, np.unravel_index(sizes.argmax(), sizes.shape)))
         axes = self.assembly.axes_of(state)
         where = "".join(
             f" at {axis.name} = {axis.positions()[i] / 1e3:g} km" for axis, i in zip(axes, cell, strict=True)
@@ -145,11 +148,17 @@ class _Stepper:
             values = tendencies(
                 state, self.schedule.first_step + self.step - 1, float(self.schedule.seconds(self.step - 1))
             )
-            sizes = {
-                share.owner.name: abs(values[share.name][cell])
-                for share in tendencies.shares
-                if share.tendency_of == name
+            rates = {
+                share.owner.name: values[share.name][cell] for share in tendencies.shares if share.tendency_of == name
             }
+            sizes = {key: abs(rate) for key, rate in rates.items()}
+            if abs(value := state[name][cell]) > _RUNAWAY:  # what opposes the growth may be the first to overflow
+                sizes = _driving(rates, value) or sizes
             largest = max(sizes, key=lambda key: (np.isnan(sizes[key]), sizes[key]))
             return f" Its largest tendency there came from {largest}."
         return ""
+
+
+def _driving(rates: dict[str, float], value: float) -> dict[str, float]:
+    """The sizes of the finite tendencies that make a value grow."""
+    return {key: abs(rate) for key, rate in rates.items() if np.isfinite(rate) and np.sign(rate) == np.sign(value)}

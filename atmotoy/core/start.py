@@ -150,7 +150,8 @@ def _on_grid(assembly: Assembly, state: Variable, array: xr.DataArray, what: str
         if not same:
             raise ModelError(
                 f"{what} is on another grid. The model has {axis.size} cells along {name}, {axis.spacing / 1e3:g} km "
-                "apart and starting at 0. Interpolate it to those, or give the model that grid."
+                "apart and starting at 0. Interpolate it to those, or give the model that grid. From a sweep of "
+                f"several grids, first drop the padding with .dropna({name!r}, how='all')."
             )
     return array.transpose(*axes)
 

@@ -21,7 +21,7 @@ from atmotoy.units import shown
 FORMAT_VERSION = 1
 FORMAT, VERSION, MODEL, SEED = "atmotoy_format", "atmotoy_version", "atmotoy_model", "seed"
 STATE, HELD = "atmotoy_state", "atmotoy_held"
-SWEPT = "atmotoy_swept"
+SWEPT, JOINED = "atmotoy_swept", "atmotoy_joined"
 RESTART = "restart_"
 RESTART_TIME = "restart_time"
 
@@ -62,7 +62,8 @@ def check_format(dataset: xr.Dataset) -> None:
     if version is None or MODEL not in dataset.attrs:
         raise ModelError(
             f"This Dataset does not record an atmotoy model: it lacks the attribute {MODEL!r} or {FORMAT!r}. "
-            "Use one that a run returned. Some xarray operations drop attributes."
+            "Use one that a run returned. Some xarray operations drop attributes, and a sweep of a "
+            "function's own keywords records no model."
         )
     if str(version).removesuffix(".0") != str(FORMAT_VERSION):
         raise ModelError(

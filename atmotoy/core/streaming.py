@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from atmotoy.core import folders, stored
-from atmotoy.core.errors import ModelError
+from atmotoy.core.errors import ModelError, RunInterrupted
 from atmotoy.core.identity import digest
 from atmotoy.core.request import Request
 from atmotoy.core.run import run
@@ -45,34 +45,51 @@ def stream(request: Request, model: Any, store: Any, overwrite: bool, report: Ca
                 "Choose another store, or pass overwrite=True."
             )
 
-        def save(block: xr.Dataset, steps: int) -> dict[str, Any]:
-            names = [each.name for each in request.assembly.states]
-            last = block.isel(time=-1)
-            now = {name: last[name if name in last else stored.RESTART + name].values.copy() for name in names}
-            zarr.append(block.isel(time=slice(1 if zarr.samples else 0, None)), steps, now)
-            return now
-
-        intervals = 1
-        while done < whole.steps:
-            steps = min(intervals * whole.every, whole.steps - done)
-            schedule = replace(whole, first_step=whole.first_step + done, steps=steps, earlier=(done, whole.steps))
-            began = time.monotonic()
-            try:
-                block = run(replace(request, schedule=schedule, start=Start(state)), report)
-            except BaseException as error:
-                partial = getattr(error, "dataset", None)
-                if partial is not None and partial.sizes["time"] > bool(zarr.samples):
-                    save(partial, done + min((partial.sizes["time"] - 1) * whole.every, steps))
-                if zarr.samples:
-                    vars(error)["dataset"] = zarr.open()
+        if zarr.samples and done < whole.steps:
+            zarr.require_only(request.names)
+        try:
+            _extend(zarr, request, done, state, report)
+        except BaseException as caught:
+            error = caught
+            if type(caught) is KeyboardInterrupt:  # it came between two short runs
+                error = RunInterrupted("The run was interrupted. The same call resumes it.")
+            if (saved := zarr.saved()) is not None:
+                vars(error)["dataset"] = saved
+            if error is caught:
                 raise
-            pace = _BLOCK_SECONDS / max(time.monotonic() - began, 1e-3)
-            done += steps
-            try:
-                state = save(block, done)
-            except OSError as error:
-                error.add_note(f"The store keeps its {zarr.samples} samples. Mend the fault and run again to resume.")
-                raise
-            del block
-            intervals = max(1, int(min(intervals * min(pace, 16), _BLOCK_BYTES / request.sample_bytes)))
+            raise error from None
         return zarr.open()
+
+
+def _extend(zarr: ZarrStore, request: Request, done: int, state: dict[str, Any], report: Callable[[int], None]) -> None:
+    """Run on from `state`, which is `done` steps in."""
+    whole = request.schedule
+
+    def save(block: xr.Dataset, steps: int) -> dict[str, Any]:
+        names = [each.name for each in request.assembly.states]
+        last = block.isel(time=-1)
+        now = {name: last[name if name in last else stored.RESTART + name].values.copy() for name in names}
+        try:
+            zarr.append(block.isel(time=slice(1 if zarr.samples else 0, None)), steps, now)
+        except OSError as error:
+            error.add_note(f"The store keeps its {zarr.samples} samples. Mend the fault and run again to resume.")
+            raise
+        return now
+
+    intervals = 1
+    while done < whole.steps:
+        steps = min(intervals * whole.every, whole.steps - done)
+        schedule = replace(whole, first_step=whole.first_step + done, steps=steps, earlier=(done, whole.steps))
+        began = time.monotonic()
+        try:
+            block = run(replace(request, schedule=schedule, start=Start(state)), report)
+        except BaseException as error:
+            partial = getattr(error, "dataset", None)
+            if partial is not None and partial.sizes["time"] > bool(zarr.samples):
+                save(partial, done + min((partial.sizes["time"] - 1) * whole.every, steps))
+            raise
+        pace = _BLOCK_SECONDS / max(time.monotonic() - began, 1e-3)
+        done += steps
+        state = save(block, done)
+        del block
+        intervals = max(1, int(min(intervals * min(pace, 16), _BLOCK_BYTES / request.sample_bytes)))

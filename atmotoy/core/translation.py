@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 
 from atmotoy.core.component import Component
-from atmotoy.units import Constant, Unit, is_quantity, measure, parse_unit, split_quantity
+from atmotoy.units import Constant, Unit, is_quantity, measure, parse_unit, plain_formula, split_quantity
 
 _LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")})
 _LIBRARIES = {"numba", "numpy", "pint", "scipy", *sys.stdlib_module_names} - {"__main__"}
@@ -39,6 +39,8 @@ class Usage:
     """It has no branch, call, subscript or ``+=``, so it treats each element of an array as it would a number."""
     rebound: frozenset[str]
     """Local names that are assigned to, other than by ``+=`` and its kind."""
+    appended: frozenset[str]
+    """Names whose ``append`` is called."""
 
 
 @lru_cache(maxsize=4096)
@@ -59,6 +61,9 @@ def usage(code: CodeType) -> Usage:
         ),
         frozenset(
             step.argval for before, step in pairwise(steps) if step.opname == "STORE_FAST" and not _is_update(before)
+        ),
+        frozenset(
+            before.argval for before, step in pairwise(steps) if step.argval == "append" and "LOAD" in before.opname
         ),
     )
 
@@ -139,7 +144,7 @@ class Translator:
         if package_of(type(value)) == "numba" and hasattr(value, "py_func"):
             value = value.py_func  # its compiled form has frozen the constants of some earlier day
         if isinstance(value, FunctionType) and not self._is_library(value):
-            return self.function(value)
+            return self.function(plain_formula(value))
         if isinstance(value, ModuleType) and not self._is_library(value):
             copy = Namespace(value.__name__)
             for name in attributes:

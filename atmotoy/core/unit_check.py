@@ -157,7 +157,8 @@ class _Trials:
             ):
                 raise UnitError(
                     f"{self.method.title} mixes units: {error}. {_CONSTANTS_HINT} "
-                    "Use np.sqrt, not math.sqrt, on a value with a dimension."
+                    "Use np.sqrt, not math.sqrt, on a value with a dimension. An empirical fit that holds only in SI "
+                    "can have check_units=False in its decorator."
                 ) from error
             if "read-only" in str(error):
                 raise ModelError(
@@ -173,11 +174,19 @@ class _Trials:
             if result is not None:
                 raise ModelError(f"{self.method.title} must write in place, as in 'name[:] = ...', and return nothing.")
             return
+        if isinstance(result, tuple | list):
+            raise ModelError(
+                f"{self.method.title} must return one number; got several. A Profile is a pair, so write "
+                "np.interp(z, *self.<name>) for its value at this height."
+            )
         magnitude = np.asarray(getattr(result, "magnitude", result))
         if magnitude.ndim or magnitude.dtype.kind not in "biuf":
             if magnitude.dtype.kind == "c":  # a root of a made-up negative number
                 raise _OutOfRange from ArithmeticError("the result is complex")
-            raise ModelError(f"{self.method.title} must return one number on every path; got {shown(result)}.")
+            hint = " It sees one point: read x, y or z, or fill a Field in an @at.whole_array method." * bool(
+                magnitude.ndim
+            )
+            raise ModelError(f"{self.method.title} must return one number on every path; got {shown(result)}.{hint}")
         unitless_by_nature = magnitude == 0 or (not is_quantity(result) and not np.isfinite(magnitude))
         if self.method.kind != "requirement" and not unitless_by_nature and not self._fits(result):
             raise self._wrong_units(result)

@@ -171,9 +171,15 @@ def _missing_input(method: Method, name: str, variables: dict[str, Variable], in
         Column(top="3 m", spacing="1 m"),
     ):
         if name in available_inputs(dict.fromkeys(variables, Unit()), grid._axes):
-            return f"{problem}, which needs a grid such as grid=at.{type(grid).__name__}(...). Give the model one."
+            cure = "A Column has dq_dz, q_below and q_above." if "z" in inputs else "Give the model one."
+            return f"{problem}, which needs a grid such as grid=at.{type(grid).__name__}(...). {cure}"
+    if name.endswith("_tendency"):
+        return f"{problem}, but a tendency is only an output. To share a term, make it a diagnostic."
+    if owners := [each.owner.name for each in variables.values() if name in each.owner._settings]:
+        return f"{problem}, which is a parameter of {owners[0]}. A method reads only variables, and its own parameters."
+    guess = " Did you mean 'time'?" if name == "t" else did_you_mean(name, inputs)
     return (
-        f"{problem}, which no component provides.{did_you_mean(name, inputs)} "
+        f"{problem}, which no component provides.{guess} "
         f"Add a component that does, or leave {method.component.name} out. "
         f"The variables are: {listed(variables, ALL_CHOICES)}."
     )

@@ -8,7 +8,8 @@ it belongs to, inside the ``time`` array's folder where no reader looks.
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,12 @@ import xarray as xr
 
 from atmotoy.core import folders, stored
 from atmotoy.core.errors import ModelError
-from atmotoy.units import shown
+from atmotoy.units import listed, shown
 
 _CHUNK_BYTES = 4e6
 _MOST_CHUNK_SAMPLES = 4096
 _INDEX, _MARK = ".zmetadata", "atmotoy_run"
+_METADATA = {".zgroup", "zarr.json", _INDEX}
 _UNFINISHED = ".atmotoy-unfinished"  # in `time`, while the store is being made or emptied
 
 
@@ -34,6 +36,15 @@ def require_extra() -> None:
             f'store= needs zarr and dask, and {error.name} is missing. Install the "parallel" extra: '
             'pip install ".[parallel]" in a clone of atmotoy, or pip install zarr "dask[distributed]".'
         ) from None
+
+
+def _is_part_of_a_dataset(path: Path) -> bool:
+    """Whether a path in a store is metadata or an array, as against a group of its own or somebody's notes."""
+    if path.name.startswith(".") or path.name in _METADATA or path.suffix == ".partial" or (path / ".zarray").exists():
+        return True
+    with suppress(OSError, ValueError, AttributeError):
+        return bool(json.loads((path / "zarr.json").read_bytes()).get("node_type") == "array")
+    return False
 
 
 class ZarrStore:
@@ -53,11 +64,33 @@ class ZarrStore:
         mark, samples = self._read_index()
         if mark == identity and not overwrite:
             self.samples = samples
-        elif not names & {".zgroup", "zarr.json", _INDEX}:
+        elif not names & _METADATA or (overwrite and not all(map(_is_part_of_a_dataset, folder.iterdir()))):
             raise ModelError(f"store {shown(str(folder))} holds other files. Choose a new or empty folder.")
         elif not overwrite:
-            other = "a run of another model, or with another start, seed or output" if mark else "other data"
-            raise ModelError(f"store {shown(str(folder))} holds {other}. Choose another, or pass overwrite=True.")
+            other = (
+                "a run of another model, or with another start, seed, variables or output_every"
+                if mark
+                else "other data"
+            )
+            hint = (
+                "The default output_every depends on the duration, so give the stored one to extend a run. "
+                if mark
+                else ""
+            )
+            raise ModelError(
+                f"store {shown(str(folder))} holds {other}. {hint}"
+                "Choose another store, or pass overwrite=True to erase this one."
+            )
+
+    def require_only(self, names: Collection[str]) -> None:
+        """Refuse to lengthen a store to which a user has added series, since those would no longer fit it."""
+        if added := [
+            name for name, each in self.open().variables.items() if "time" in each.dims and name not in ("time", *names)
+        ]:
+            raise ModelError(
+                f"store {shown(str(self._folder))} has had {listed(added)} added, which a longer run would not fit. "
+                "Open it with xarray.open_zarr and pass it as initial=, with a new store."
+            )
 
     def _read_index(self) -> tuple[str | None, int]:
         try:
@@ -68,7 +101,13 @@ class ZarrStore:
 
     def open(self) -> xr.Dataset:
         opened: xr.Dataset = xr.open_zarr(self._folder, consolidated=True, zarr_format=2)
-        return opened
+        return opened.drop_encoding()  # format 2's codecs would keep it from being written in format 3
+
+    def saved(self) -> xr.Dataset | None:
+        """What can be read after a fault, if anything."""
+        with suppress(OSError):
+            return self.open() if self.samples else None
+        return None
 
     def checkpoint(self) -> tuple[int, dict[str, Any]]:
         """The steps taken up to the last sample, and the state there."""

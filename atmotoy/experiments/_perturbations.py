@@ -37,7 +37,8 @@ def fix_macro(
     duration, output_every, seed
         As for `Model.run`.
     factor
-        The macrostate is held at this multiple of its equilibrium. A mapping gives one for some of its variables.
+        The macrostate is held at this multiple of its equilibrium. A mapping gives one for some of its
+        variables. Use that in a column, where a plain number scales the temperature in kelvin too.
     members
         Each member holds the control's mean over a window of its own, and starts from that window's end.
     control
@@ -169,10 +170,11 @@ def _experiment(
     def run(start: xr.Dataset, hold: list[str]) -> xr.Dataset:
         try:
             result = model.run(duration, output_every=output_every, seed=seed, initial=start, hold=hold)
-        except BlowUpError as error:
+        except (BlowUpError, ModelError) as error:
+            cause = "a factor that scales the temperature too" if held else "an offset that makes the memory negative"
             error.add_note(
                 f"The perturbation was made at day {float(start['time']):.6g}. It may have put the state out of the "
-                "model's range, as an offset that makes the memory negative does."
+                f"model's range, as {cause} does."
             )
             raise
         seconds = np.round((result["time"].values - result["time"].values[0]) * DAY, 6)

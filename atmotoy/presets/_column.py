@@ -24,12 +24,19 @@ from atmotoy.core.errors import ModelError
 from atmotoy.core.grid import Column
 from atmotoy.core.model import Model
 from atmotoy.core.settings import Option
+from atmotoy.units import QuantityLike
 
 _SCHEME = Option(choices=("two_plume", "cold_pool", "betts_miller"))
 
 
-def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, org2cbmf: float | None = None) -> Model:
-    """A column over a sea at 302 K, for the experiments of Hwong et al. (2023). It has 73 levels and a 5 min step.
+def single_column(
+    *,
+    scheme: str = "two_plume",
+    org2rkm: float | None = None,
+    org2cbmf: float | None = None,
+    surface_temperature: QuantityLike = "302 K",
+) -> Model:
+    """A column over a warm sea, for the experiments of Hwong et al. (2023). It has 73 levels and a 5 min step.
 
     Parameters
     ----------
@@ -39,6 +46,8 @@ def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, or
     org2rkm, org2cbmf
         For two plumes, how much org lessens the second one's mixing (10 by default) and adds to its base mass flux
         (0). The paper's case rkm10cbmf10 has both at 10.
+    surface_temperature
+        That of the sea. The schemes are tuned at the default.
 
     Examples
     --------
@@ -61,7 +70,7 @@ def single_column(*, scheme: str = "two_plume", org2rkm: float | None = None, or
     return Model(
         [
             ColumnAir(),
-            Surface(temperature="302 K"),
+            Surface(temperature=surface_temperature),
             RadiativeCooling(rate="1.4 K/day"),
             Stratosphere(),
             SurfaceFluxes(),

@@ -11,6 +11,8 @@ from atmotoy.units._errors import did_you_mean as did_you_mean
 from atmotoy.units._errors import listed as listed
 from atmotoy.units._errors import shown as shown
 from atmotoy.units._errors import warn as warn
+from atmotoy.units._formula import plain_formula as plain_formula
+from atmotoy.units._formula import with_units as with_units
 from atmotoy.units._parse import parse_unit as parse_unit
 from atmotoy.units._unit import Unit as Unit
 from atmotoy.units._unit import registry as registry
@@ -23,3 +25,8 @@ from atmotoy.units._values import quantity
 from atmotoy.units._values import split_quantity as split_quantity
 
 __all__ = ["UnitError", "quantity"]
+
+
+def __dir__() -> list[str]:
+    """Completion offers only what is public."""
+    return __all__

@@ -96,7 +96,8 @@ def test_the_preset_forms_lasting_round_clusters_at_the_storm_rate_that_sc_sets(
     [
         (lambda: on_plane(at.Dynamics(), timestep="330 s"), "largest stable time step is 300 s"),
         (lambda: on_plane(at.Dynamics(), timestep="1 h"), "largest stable time step is 300 s"),
-        (lambda: at.presets.self_aggregation() + at.Coriolis(), "'v', which no component provides"),
+        (lambda: at.presets.self_aggregation() + at.Coriolis(), "needs a grid such as grid=at.Plane"),
+        (lambda: on_plane(at.Dynamics(), at.Coriolis(frequency="0.01 /s")), "largest stable time step is 100 s"),
         (lambda: on_plane(*at.presets.self_aggregation()), "storm_density must be in units of m-2 s-1"),
         (lambda: at.LargeScaleForcing(storm_density="1 km"), "storm_density must be in units of m-1 s-1"),
     ],
@@ -104,3 +105,27 @@ def test_the_preset_forms_lasting_round_clusters_at_the_storm_rate_that_sc_sets(
 def test_what_does_not_suit_the_grid_is_refused(action, message):
     with pytest.raises(ValueError, match=message):
         action()
+
+
+@pytest.mark.parametrize("frequency", ["1e-4 /s", "-3.3e-4 /s"])
+def test_rotation_never_makes_energy_at_the_longest_step(frequency):
+    model = on_plane(
+        at.Dynamics(), at.Coriolis(frequency=frequency), length="3200 km", spacing="100 km", timestep="50 min"
+    )
+    noise = np.random.default_rng(0).normal(size=(32, 32))
+    ds = model.run("100 day", output_every="25 day", initial={"phi": (noise, "m2 s-2")})
+    energy = (ds.u**2 + ds.v**2 + ds.phi**2 / SPEED**2).sum(["x", "y"])
+    assert (energy.diff("time") < 0).all()
+
+
+def test_a_step_with_rotation_is_a_step_without_it_between_two_half_turns():
+    u, v, phi = np.random.default_rng(0).normal(size=(3, 5, 5))
+
+    def step(wind, *more):
+        start = {"u": (wind.real, "m/s"), "v": (wind.imag, "m/s"), "phi": (phi, "m2 s-2")}
+        end = on_plane(at.Dynamics(), *more, length="50 km").run("2 min", initial=start, compile=False).isel(time=-1)
+        return (end.u + 1j * end.v).values, end.phi.values
+
+    half_turn = np.exp(-1j * 5e-3 * 60)
+    wind, geopotential = step(half_turn * (u + 1j * v))
+    np.testing.assert_allclose(step(u + 1j * v, at.Coriolis(frequency="5e-3 /s")), [half_turn * wind, geopotential])

@@ -42,6 +42,7 @@ def test_the_solution_matches_independent_solvers(row):
     assert [ds.base_humidity, low.relative_humidity, high.relative_humidity] == pytest.approx(row[3:10:3], abs=0.005)
     fluxes = [ds.base_mass_flux, low.mass_flux, high.mass_flux, ds.anvil_mass_flux]
     assert fluxes == pytest.approx([*row[4:11:3], row[11]], rel=0.01)
+    assert ds.anvil_temperature == pytest.approx(np.interp(ds.anvil_height / 1e3, ds.z, ds.temperature), abs=0.01)
     assert [ds.anvil_height / 1e3, ds.cloud_top / 1e3] == pytest.approx(row[12:], abs=0.05)
     ratio = (at.theory.betts_mass_flux(ds) / ds.mass_flux).dropna("z")
     np.testing.assert_allclose(ratio, 1, atol=1e-3)

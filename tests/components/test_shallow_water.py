@@ -104,3 +104,16 @@ def test_the_start_is_uniform_noise_that_just_reaches_the_threshold():
 def test_a_storm_that_the_grid_cannot_hold_is_refused(change, message):
     with pytest.raises(at.ModelError, match=message):
         at.presets.self_aggregation().replace(change)
+
+
+def test_a_modulation_multiplies_the_forcing():
+    class Ramp(at.Component):
+        @at.diagnostic("1")
+        def ramp(self, x, domain_length):
+            return x / domain_length
+
+    plain = at.presets.self_aggregation().replace({"grid.length": "20 km"})
+    ramped = (plain + Ramp()).replace({"large_scale_forcing.modulation": "ramp"})
+    name = "large_scale_forcing_phi_tendency"
+    scaled, whole = (model.run("1 min", variables=name, compile=False)[name][1] for model in (ramped, plain))
+    np.testing.assert_allclose(scaled / whole, [0, 0.25, 0.5, 0.75])

@@ -89,3 +89,18 @@ def test_a_member_s_name_is_only_text(ax):
 def test_bad_requests_for_profiles_are_refused(call, message):
     with pytest.raises(DiagnosticError, match=message):
         call(solution().convdiag.plot)
+
+
+def test_a_profile_is_drawn_in_the_units_asked_for_and_without_a_key(ax):
+    family(0.5, 1).convdiag.plot.profiles(
+        "evaporative_cooling", units={"evaporative_cooling": "K/day"}, legend=False, ax=ax
+    )
+    assert_allclose(ax.lines[0].get_xdata(), 86400 * solution().evaporative_cooling)
+    assert ("K/day" in ax.get_xlabel(), ax.get_legend()) == (True, None)
+
+
+def test_a_columns_hovmoller_has_time_across_and_height_up(ax):
+    series = family(1, 2, 3).rename(rate="time").convdiag.declare(units={"time": "h"})
+    series.convdiag.plot.hovmoller("temperature", ax=ax)
+    assert_allclose(ax.images[0].get_array(), series.temperature.T)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (h)", "z (km)")

@@ -255,3 +255,39 @@ def test_a_column_of_numbers_needs_only_its_unit():
     assert_allclose(t_mem(ds.convdiag.declare(units={"time": "h"}), reference=4), 21)
     with pytest.raises(DiagnosticError, match="index_col"):
         ds.rain.convdiag.recovery_time(reference=4)
+
+
+def test_a_return_somewhere_in_a_long_gap_has_no_time():
+    ds = rain(DIP)
+    for holed in (ds.drop_isel(time=range(5, 20)), rain(np.where((HOURS > 4) & (HOURS < 20), np.nan, DIP))):
+        with pytest.warns(DiagnosticWarning, match="long gap"):
+            assert np.isnan(t_mem(holed))
+    assert t_mem(ds.drop_isel(time=[*range(2, 8), 10, 11])) == pytest.approx(10.5)
+
+
+def test_noise_in_the_reference_window_is_no_recovery():
+    ds = rain([*(4 + 0.5 * (-1) ** np.arange(12)), *DIP])
+    with pytest.warns(DiagnosticWarning, match="as start="):
+        assert np.isnan(t_mem(ds, reference=slice(None, "11 h")))
+    assert t_mem(ds, reference=slice(None, "11 h"), start="12 h") == pytest.approx(10.5)
+
+
+def test_written_dates_with_offsets_are_read_across_a_change_of_the_clocks():
+    times = pd.date_range("2024-03-30 20:00", periods=len(DIP), freq="h", tz="Europe/Berlin")
+    table = pd.read_csv(io.StringIO(pd.DataFrame({"time": times, "rain": DIP, "control": 4.0}).to_csv(index=False)))
+    assert t_mem(table.to_xarray(), reference="control") == pytest.approx(10.5)
+    assert t_mem(table.to_xarray(), reference=4, start="2024-03-30 21:00Z") == pytest.approx(8.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("time;rain\n2024-01-01;0,5\n2024-01-02;4,5\n", "decimal=','"),
+        ("time;rain\n2024-01-01;-\n2024-01-02;4.5\n", r"na_values=\['-'\]"),
+        ("time;rain\n2024-01-01;1\n2024-01-02;5\n;\n", "blank entries"),
+        ("time;rain\n0,5;1\n1,5;5\n", "decimal=','"),
+    ],
+)
+def test_a_table_that_pandas_read_as_text_is_told_how_to_read_it(text, cure):
+    with pytest.raises(DiagnosticError, match=cure):
+        t_mem(pd.read_csv(io.StringIO(text), sep=";").to_xarray(), reference=4)

@@ -315,3 +315,50 @@ def test_a_start_value_is_that_of_each_point_alone(method, expected):
     component = formula(method, at.initial("tracer"), tracer=at.State("1"))
     model = at.Model([component], grid=at.Line(length="4 km", spacing="1 km"), timestep="1 s")
     assert model.run("1 s", compile=False).tracer[0].values.tolist() == expected
+
+
+@pytest.mark.parametrize("compile", [True, False])
+def test_in_a_column_a_gradient_is_one_sided_at_the_ends_and_an_end_is_its_own_neighbour(compile):
+    class Vertical(at.Component):
+        @at.diagnostic("m/s^2")
+        def slope(self, dphi_dz):
+            return dphi_dz
+
+        @at.diagnostic("m^2/s^2")
+        def lopsided(self, phi_above, phi_below):
+            return 10 * phi_above + phi_below
+
+    model = build(Vertical(), grid=at.Column(top="35 km", spacing="5 km"))
+    ds = model.run("1 min", initial={"phi": (BUMP, "m2 s-2")}, compile=compile).isel(time=0)
+    np.testing.assert_allclose(ds.slope, np.gradient(BUMP, 5e3))
+    padded = np.pad(BUMP, 1, mode="edge")
+    np.testing.assert_array_equal(ds.lopsided, 10 * padded[2:] + padded[:-2])
+
+
+def test_the_mean_of_a_fixed_profile_is_ready_for_the_first_step():
+    class Anomaly(at.Component):
+        @at.diagnostic("m")
+        def height(self, z):
+            return z
+
+        @at.diagnostic("m")
+        def middle(self, height_mean):
+            return height_mean
+
+    ds = build(Anomaly(), grid=at.Column(top="4 km", spacing="1 km")).run("1 min", compile=False)
+    assert list(ds.middle.values) == [2000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("component", "message"),
+    [
+        (formula(lambda self, t: 0), "Did you mean 'time'"),
+        (formula(lambda self, dphi_dx: 0), "A Column has dq_dz"),
+        (formula(lambda self, mine_phi_tendency: 0), "only an output"),
+        (formula(lambda self: self.rate, rate=at.Profile("m^2/s^3", default="1 m^2/s^3")), "A Profile is a pair"),
+        (formula(lambda self, phi: BUMP * phi / self.timescale), "It sees one point"),
+    ],
+)
+def test_a_natural_first_attempt_is_told_what_would_work(component, message):
+    with pytest.raises(at.ModelError, match=message):
+        build(component, grid=at.Column(top="4 km", spacing="1 km"))

@@ -184,3 +184,18 @@ def test_an_interrupt_stops_a_compiled_run_and_keeps_output_to_carry_on_from(mod
     resumed = model.run("1 day", initial=partial)
     unbroken = model.run(f"{float(partial.time[-1]) + 1} day", output_every="1000 day")
     xr.testing.assert_identical(resumed[STATE].isel(time=-1), unbroken[STATE].isel(time=-1))
+
+
+def test_a_runaway_is_traced_to_its_place_and_its_cause_past_the_domain_mean():
+    class Runaway(at.Component):
+        rate = at.Parameter("1/s", default="0.01 /s")
+
+        @at.tendency("phi")
+        def grow(self, phi, x, domain_length):
+            return self.rate * phi * (x > 0.5 * domain_length)
+
+    model = at.Model(
+        [at.Dynamics(), at.Damping(), Runaway()], grid=at.Line(length="200 km", spacing="5 km"), timestep="1 min"
+    )
+    with pytest.raises(at.BlowUpError, match=r"x = 1\d\d km.*came from runaway"):
+        model.run("2 day", initial={"phi": "1 m2 s-2"})

@@ -12,6 +12,7 @@ import xarray as xr
 import zarr
 
 import atmotoy as at
+from atmotoy.core.folders import claimed
 
 OPTIONS = {"output_every": "1 h", "seed": 2}
 
@@ -115,21 +116,68 @@ def test_nothing_else_is_overwritten_unasked(model, tmp_path):
         model.run("1 h", store=tmp_path, overwrite=True)
 
 
-def test_an_edited_formula_is_another_model(tmp_path):
-    def run(power):
+@pytest.mark.parametrize("edit", [{"power": 2}, {"start": 3}, {"target": "r"}, {"sampling": "sum"}, {"weights": [2]}])
+def test_an_edited_component_is_another_model(tmp_path, edit):
+    def run(power=1, start=2, target="q", sampling="mean", weights=(1,)):
         class Growth(at.Component):
             rate = at.Parameter("1/s", default="1 /day")
-            q = at.State("1", initial=2)
+            q, r = at.State("1", initial=start), at.State("1")
+            table = list(weights)  # noqa: RUF012
 
-            @at.tendency("q")
-            def grow(self, q):
-                return self.rate * q**power
+            @at.diagnostic("1", sampling=sampling)
+            def size(self, q):
+                return self.table[0] * q**power
 
-        return at.Model([Growth()], timestep="1 min").run("2 min", store=tmp_path, compile=False)
+            @at.tendency(target)
+            def grow(self, size):
+                return self.rate * size
 
-    xr.testing.assert_equal(run(1), run(1))
+        return at.Model([Growth()], timestep="1 min").run("1 min", store=tmp_path, compile=False)
+
+    xr.testing.assert_equal(run(), run())
     with pytest.raises(ValueError, match="another model"):
-        run(2)
+        run(**edit)
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_what_a_user_adds_to_a_store_is_never_damaged(model, tmp_path):
+    store = tmp_path / "run.zarr"
+    ds = model.run("1 h", store=store, **OPTIONS)
+    ds.to_zarr(tmp_path / "copy.zarr")
+    xr.testing.assert_equal(xr.open_zarr(tmp_path / "copy.zarr"), ds)
+    (ds.u**2).mean("x").to_dataset(name="energy").assign_attrs(ds.attrs).compute().to_zarr(
+        store, mode="a", zarr_format=2
+    )
+    with pytest.raises(ValueError, match="'energy' added"):
+        model.run("2 h", store=store, **OPTIONS)
+    (store / "notes.txt").touch()
+    with pytest.raises(ValueError, match="holds other files"):
+        model.run("2 h", store=store, overwrite=True)
+    assert xr.open_zarr(store).energy.size == 2
+
+
+def test_an_interrupt_during_a_save_gives_what_was_saved(model, tmp_path, monkeypatch):
+    consolidate = zarr.consolidate_metadata
+
+    def interrupt(store, **options):
+        if (store / ".zmetadata").exists():
+            raise KeyboardInterrupt
+        consolidate(store, **options)
+
+    monkeypatch.setattr(zarr, "consolidate_metadata", interrupt)
+    with pytest.raises(at.RunInterrupted) as caught:
+        model.run("1 day", store=tmp_path, **OPTIONS)
+    xr.testing.assert_equal(caught.value.dataset.compute(), model.run("1 h", **OPTIONS))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="stores are locked only there")
+def test_a_worker_that_inherits_the_lock_does_not_keep_it(tmp_path, monkeypatch):
+    inherited, close = [], os.close
+    with monkeypatch.context() as patch, claimed(tmp_path):
+        patch.setattr(os, "close", inherited.append)  # as if a forked process still had the handle
+    with claimed(tmp_path) as folder:
+        assert folder == tmp_path
+    close(*inherited)
 
 
 def test_a_missing_extra_says_what_to_install(model, tmp_path, monkeypatch):

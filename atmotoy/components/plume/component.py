@@ -77,6 +77,7 @@ class Plume(Component):
     base_rh = Field("1", scalar=True, name="base_humidity", long_name="relative humidity at cloud base")
     cloud_top = Field("m", scalar=True, long_name="height of cloud top")
     anvil_height = Field("m", scalar=True, long_name="height of the upper peak of mass flux")
+    anvil_temperature = Field("K", scalar=True, long_name="temperature at the upper peak of mass flux")
     anvil_mass_flux = Field("kg/m^2/s", scalar=True, long_name="upper peak of mass flux")
     precipitation = Field("kg/m^2/s", scalar=True, long_name="precipitation")
     precipitation_efficiency = Field("1", scalar=True, long_name="precipitation over condensation")
@@ -88,7 +89,8 @@ class Plume(Component):
     @steady(
         *("temperature", "pressure", "relative_humidity", "specific_humidity", "mass_flux", "epsilon", "detrainment"),
         *("stability", "radiative_cooling", "evaporative_cooling", "condensation", "base_mass_flux", "base_rh"),
-        *("cloud_top", "anvil_height", "anvil_mass_flux", "precipitation", "precipitation_efficiency"),
+        *("cloud_top", "anvil_height", "anvil_temperature", "anvil_mass_flux"),
+        *("precipitation", "precipitation_efficiency"),
         given=("z", "temperature", "pressure", "relative_humidity", "specific_humidity"),
         check_units=False,  # too slow with pint; the tests hold it to the budgets instead
     )
@@ -113,6 +115,7 @@ class Plume(Component):
         base_rh: np.ndarray,
         cloud_top: np.ndarray,
         anvil_height: np.ndarray,
+        anvil_temperature: np.ndarray,
         anvil_mass_flux: np.ndarray,
         precipitation: np.ndarray,
         precipitation_efficiency: np.ndarray,
@@ -128,7 +131,7 @@ class Plume(Component):
         base_mass_flux[0], base_rh[0] = _level(self, heating, path[0]).mass_flux, 1 - path[0].deficit
         cloud_top[0], precipitation[0] = top, path[0].water_flux
         precipitation_efficiency[0] = path[0].water_flux / condensed
-        anvil_height[0], anvil_mass_flux[0] = _anvil(self, heating, path, top)
+        anvil_height[0], anvil_temperature[0], anvil_mass_flux[0] = _anvil(self, heating, path, top)
 
         below, nan = 0, np.nan
         for k in range(len(z)):
@@ -216,15 +219,20 @@ def _require_physical(plume: Any, heating: Any, path: list[Point]) -> None:
             )
 
 
-def _anvil(plume: Any, heating: Any, path: list[Point], top: float) -> tuple[float, float]:
-    """The height and size of the highest peak of mass flux, where δ passes ε. NaN if the upper half has none."""
-    middle = (path[0].z + top) / 2
+def _anvil(plume: Any, heating: Any, path: list[Point], top: float) -> tuple[float, float, float]:
+    """The height, temperature and size of the highest peak of mass flux, where δ passes ε.
+
+    They are NaN if the upper half has none.
+    """
     for k in range(len(path) - 2, -1, -1):
-        here = _level(plume, heating, path[k])
+        point, here = path[k], _level(plume, heating, path[k])
         if here.detrainment < here.entrainment:
             low, high = path[k].z, path[k + 1].z
             while high - low > NEAR:
-                here = _level(plume, heating, _raised(plume, heating, path[k], (low + high) / 2))
-                low, high = ((low + high) / 2, high) if here.detrainment < here.entrainment else (low, (low + high) / 2)
-            return (low, here.mass_flux) if low > middle else (np.nan, np.nan)
-    return np.nan, np.nan
+                point = _raised(plume, heating, path[k], (low + high) / 2)
+                here = _level(plume, heating, point)
+                low, high = (point.z, high) if here.detrainment < here.entrainment else (low, point.z)
+            if low > (path[0].z + top) / 2:
+                return low, point.temperature, here.mass_flux
+            break
+    return np.nan, np.nan, np.nan

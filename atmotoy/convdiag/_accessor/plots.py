@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
@@ -37,10 +37,17 @@ class Plots:
         return field(with_conventions(self._data), name)
 
     def hovmoller(self, name: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
-        """A field on a line, with distance across and time upward, and its colour bar.
+        """A field on a line, with distance across and time upward, and its colour bar: Yang (2021), Fig. 2.
+
+        A column has time across and height upward.
 
         A field of both signs gets a diverging map centred on zero. The colours span all but the most extreme 0.5%
         of values at each end. Other keywords, such as ``cmap``, ``vmin`` and ``vmax``, go to matplotlib.
+
+        Examples
+        --------
+        >>> import atmotoy as at
+        >>> ax = at.presets.self_aggregation().run("1 day").convdiag.plot.hovmoller("u")
         """
         return hovmoller(self._field(name), ax, style)
 
@@ -103,7 +110,16 @@ class Plots:
         """The time-mean spectrum against wavelength, on logarithmic axes. Other keywords go to ``plot``."""
         return mean_spectrum(self._field(name), ax, style)
 
-    def profiles(self, names: Names | None = None, *, departures: Names = (), ax: Any = None, **style: Any) -> Any:
+    def profiles(
+        self,
+        names: Names | None = None,
+        *,
+        departures: Names = (),
+        units: Mapping[str, str] | None = None,
+        legend: bool = True,
+        ax: Any = None,
+        **style: Any,
+    ) -> Any:
         """Variables against height, or pressure falling upward: Hu et al. (2023), Figs. 8 and 9.
 
         Each variable has a panel, in its own units. Any other dimension makes a family of lines, with a legend of
@@ -115,6 +131,10 @@ class Plots:
             One variable or a list. By default six of a plume's, or every profile of other data.
         departures
             Variables to draw as departures from the family's first member, as the paper draws temperature.
+        units
+            The units to draw variables in, such as ``{"radiative_cooling": "K/day"}``.
+        legend
+            False leaves out the key.
         ax
             One Axes for each variable. Without `names`, as many of the defaults are drawn as there are Axes.
 
@@ -128,7 +148,7 @@ class Plots:
         >>> ds = at.sweep(at.presets.zero_buoyancy_plume(), {"plume.entrainment": ["0.5 /km", "1 /km"]})
         >>> panels = ds.convdiag.plot.profiles(departures="temperature")
         """
-        return profiles(with_conventions(self._data, spaced=False), names, departures, ax, style)
+        return profiles(with_conventions(self._data, spaced=False), names, departures, units or {}, legend, ax, style)
 
     def recovery(
         self,

@@ -26,7 +26,7 @@ from atmotoy.convdiag._layout import (
     label,
     require_axis,
 )
-from atmotoy.units import parse_unit
+from atmotoy.units import parse_unit, plain_formula
 
 _Result = TypeVar("_Result", xr.Dataset, xr.DataArray)
 
@@ -101,7 +101,7 @@ class Atmosphere:
         if (found := self._read("density")) is not None:
             return found
         try:
-            return xr.DataArray(thermo.air_density(self.temperature, self.pressure))
+            return xr.DataArray(plain_formula(thermo.air_density)(self.temperature, self.pressure))
         except DiagnosticError as error:
             cure = "Name the density with density=, or let it follow from temperature and pressure."
             raise type(error)(f"{cure} {error}") from None
@@ -156,7 +156,11 @@ class Atmosphere:
     @cached_property
     def saturation(self) -> xr.DataArray:
         found = self._read("saturation")
-        return xr.DataArray(thermo.saturation_humidity(self.temperature, self.pressure)) if found is None else found
+        return (
+            xr.DataArray(plain_formula(thermo.saturation_humidity)(self.temperature, self.pressure))
+            if found is None
+            else found
+        )
 
     def heating(self, key: str) -> xr.DataArray | None:
         """In W/kg; None if the user left it out."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,8 +48,10 @@ class Axis:
     """The date that `values` count from."""
     period: float | None = None
     """The length of the whole periodic domain, in `unit`. The data may be only a part of it."""
-    unread: Hashable | None = None
-    """A coordinate of text that would have measured the axis, had it been dates."""
+    unread: tuple[Hashable, str] | None = None
+    """A coordinate of text that would have measured the axis had it been dates, and its first entry that is none."""
+    fault: str = ""
+    """Why no diagnostic can use the axis as it is."""
 
     @property
     def size(self) -> int:
@@ -128,6 +131,8 @@ class Axis:
         return Cells(centre - np.append(half[0], half), centre, centre + np.append(half, half[-1]))
 
     def require_order(self) -> None:
+        if self.fault:
+            raise DiagnosticError(self.fault)
         if self.ordered:
             return
         name = shown(self.coordinate)
@@ -171,15 +176,22 @@ class Axis:
     def obstacle(self) -> str:
         """Why the axis is not measurable, and what would settle it."""
         if self.unread is not None:
+            name, entry = self.unread
+            if entry.strip().lower() in ("", "nan", "none", "<na>"):
+                return f"{shown(name)} has blank entries. Drop those rows, as with pandas's dropna(how='all')."
+            if re.fullmatch(r"-?\d+,?\d*", entry.strip()):
+                return f"{shown(name)} holds numbers as text. Read them as numbers, as with read_csv(..., decimal=',')."
             return (
-                f"{shown(self.unread)} holds text, and not all of it is dates such as '2020-01-31 06:00'. Parse the "
+                f"{shown(name)} holds text, and {shown(entry)} is not a date such as '2020-01-31 06:00'. Parse the "
                 "dates first, as with pandas.to_datetime(..., format=...) or read_csv(..., parse_dates=, date_format=)."
             )
-        cure = f"Give it with {self._declare_spacing()}"
-        if self.coordinate is not None and self.unit is None:
-            example = "h" if self.role == "time" else "km"
-            cure += f", or name them with .convdiag.declare(units={{{shown(self.coordinate)}: {example!r}}})"
-        return f"{self.cause()}. {cure}."
+        if self.coordinate is None or self.unit is not None:
+            return f"{self.cause()}. Give it with {self._declare_spacing()}."
+        units = f".convdiag.declare(units={{{shown(self.coordinate)}: {'h' if self.role == 'time' else 'km'!r}}})"
+        return (
+            f"{self.cause()}. Name them, as with {units}. "
+            f"If it only counts samples, give their true step, as with {self._declare_spacing()}."
+        )
 
     def _declare_spacing(self) -> str:
         return f".convdiag.declare(spacing={{{self.role!r}: {'1 h' if self.role == 'time' else '2 km'!r}}})"

@@ -13,7 +13,8 @@ from atmotoy.units import DAY, Unit, UnitError, is_quantity, parse_unit, split_q
 
 _SINCE = re.compile(r"\s+since\s+", re.IGNORECASE)
 _DATE = re.compile(
-    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[_T ](\d\d?)(?:[:_](\d\d)(?:[:_](\d\d(?:\.\d+)?))?)?(?:Z| UTC|\+00:00)?)?",
+    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[_T ](\d\d?)(?:[:_](\d\d)(?:[:_](\d\d(?:\.\d+)?))?)?"
+    r"(?:Z| UTC| ?([-+])(\d\d):?(\d\d))?)?",
     re.ASCII,
 )
 
@@ -37,15 +38,21 @@ def holds_dates(variable: xr.Variable) -> bool:
 
 
 def _written_dates(values: Any) -> Any:
-    """Dates with the year first, such as WRF's '2005-08-28_12:00:00', as datetime64; None for any other text."""
+    """Dates with the year first, such as WRF's '2005-08-28_12:00:00', in UTC; None for any other text."""
     texts = [(each.decode("ascii", "replace") if isinstance(each, bytes) else str(each)).strip() for each in values]
     parts = [[part.zfill(2) for part in match.groups("0")] for text in texts if (match := _DATE.fullmatch(text))]
     if len(parts) < len(texts):
         return None
     try:
-        return np.array(["{}-{}-{}T{}:{}:{}".format(*each) for each in parts], "datetime64[ms]")
+        local = np.array(["{}-{}-{}T{}:{}:{}".format(*each) for each in parts], "datetime64[ms]")
+        ahead = [(-1 if "-" in sign else 1) * (60 * int(hours) + int(minutes)) for *_, sign, hours, minutes in parts]
+        return local - np.array(ahead, "timedelta64[m]")
     except ValueError:
         return None
+
+
+def first_non_date(values: Any) -> str:
+    return next((str(each) for each in values if _written_dates([each]) is None), "")
 
 
 def holds_written_dates(variable: xr.Variable) -> bool:

@@ -1,6 +1,7 @@
 """The user's word on axes, spacing, periodicity and units."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,8 +10,8 @@ import xarray as xr
 from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.conventions import with_conventions
-from atmotoy.convdiag._layout.coordinates import split_origin
-from atmotoy.convdiag._layout.fields import with_axis_variables
+from atmotoy.convdiag._layout.coordinates import holds_dates, holds_written_dates, split_origin
+from atmotoy.convdiag._layout.fields import text_hint, with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, missing_axis
 from atmotoy.convdiag._layout.marks import add_positions, mark
 from atmotoy.convdiag._layout.roles import DECLARED_AS, FACES, HORIZONTAL, ROLES, STAGGERED
@@ -71,7 +72,10 @@ def _declare_units(data: Data, units: str | Mapping[str, str]) -> None:
         variable = variables[name]
         # Asking a variable that is still on disk for its data would load it.
         if variable.dtype.kind not in "biuf" or is_quantity(variable._data):
-            raise DiagnosticError(f"{shown(name)} does not hold plain numbers, so it takes no units. Leave it out.")
+            hint = "" if holds_dates(variable) or holds_written_dates(variable) else text_hint(variable)
+            raise DiagnosticError(
+                f"{shown(name)} does not hold plain numbers, so it takes no units.{hint or ' Leave it out.'}"
+            )
         parse_unit(split_origin(text)[0])
         variable.attrs["units"] = text
 
@@ -210,7 +214,7 @@ def _declare_periodic(axes: list[Axis], data: Data, wraps: bool) -> None:
         attrs.pop("period", None)
         attrs["periodic"] = "true" if wraps else "false"
         if wraps:
-            axis.require_order()
+            replace(axis, fault="").require_order()
             if not axis.even:
                 raise DiagnosticError(f"The {axis.title} is uneven, so its period is not known. Give spacing= too.")
             attrs["period"] = (axis.size - _holds_faces(axis, axes)) * abs(axis.step)

@@ -89,7 +89,9 @@ def field(data: Data, name: Hashable | None = None, option: str | None = None) -
     if values.dtype.kind == "m":
         values, attrs["units"] = values / np.timedelta64(1, "s"), "s"
     if values.dtype.kind not in "biuf":
-        raise DiagnosticError(f"{label(found)} holds {found.dtype}. Choose a variable of real numbers.")
+        raise DiagnosticError(
+            f"{label(found)} holds {found.dtype}. Choose a variable of real numbers.{text_hint(found.variable)}"
+        )
     if not found.size:
         empty = listed(dim for dim, size in found.sizes.items() if not size)
         raise DiagnosticError(f"{label(found)} is empty along {empty}. Check the range that was selected.")
@@ -104,6 +106,22 @@ def field(data: Data, name: Hashable | None = None, option: str | None = None) -
     result = found.copy(deep=False, data=values)
     result.attrs, result.encoding = attrs, {}
     return result
+
+
+def text_hint(variable: xr.Variable) -> str:
+    """For a table's column that was read as text: a sentence with its first entry that is no number, and a cure."""
+    if variable.dtype.kind in "OUT" and variable.ndim == 1 and not variable.chunks:
+        for entry in variable.values:
+            try:
+                float(entry)
+            except (TypeError, ValueError):
+                cure = (
+                    "decimal=','"
+                    if re.search(r"\d,\d", str(entry))
+                    else f"na_values=[{shown(str(entry))}], if that marks a missing value"
+                )
+                return f" It has {shown(str(entry))}. If it is from pandas.read_csv, read it with {cure}."
+    return ""
 
 
 def label(array: xr.DataArray) -> str:

@@ -1,6 +1,7 @@
 """Finding the axes of a variable."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -8,11 +9,13 @@ import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
-from atmotoy.convdiag._layout.coordinates import read_coordinate
+from atmotoy.convdiag._layout.coordinates import first_non_date, read_coordinate
 from atmotoy.convdiag._layout.roles import HORIZONTAL, ROLES, ROWS, Claim, Strength, coordinate_claim, dimension_claim
 from atmotoy.units import listed, shown
 
 Data: TypeAlias = xr.Dataset | xr.DataArray
+
+_JOINED = "atmotoy_joined"
 
 
 def _claims(data: Data, dim: Hashable) -> dict[Hashable, Claim]:
@@ -34,6 +37,22 @@ def _period(variable: xr.Variable, values: np.ndarray) -> float | None:
     return period if 0 < period < np.inf else None
 
 
+def _in_its_own_case(axis: Axis, data: Data) -> Axis:
+    """An axis on which a sweep joined several grids. It serves once only the cells of one grid are left."""
+    period, spacing = (
+        np.unique(data.coords.get(f"{axis.coordinate}_{what}", np.nan)) for what in ("period", "spacing")
+    )
+    if len(period) == len(spacing) == 1:
+        cells = axis.values / spacing[0]
+        if np.allclose(cells, cells.round()) and axis.values.max() < period[0] - spacing[0] / 2:
+            return replace(axis, period=float(period[0]))
+    return replace(
+        axis,
+        fault=f"The {axis.title} joins the different grids of a sweep, padded with NaN. Select one grid, without "
+        f"drop=True, and then use .dropna({shown(axis.dim)}, how='all'). Or diagnose each run in the sweep's reduce=.",
+    )
+
+
 def read_axis(data: Data, dim: Hashable, claim: Claim) -> Axis:
     """The axis along `dim`, measured by the declared coordinate, or else the first that is a length or a time."""
     claims = {name: each for name, each in _claims(data, dim).items() if each.role == claim.role}
@@ -46,6 +65,9 @@ def read_axis(data: Data, dim: Hashable, claim: Claim) -> Axis:
             values, unit, origin = reading
             period = _period(variable, values) if claim.role in HORIZONTAL else None
             axis = Axis(claim.role, dim, claim.why, name, values, unit, origin, period)
+            axis = (
+                _in_its_own_case(axis, data) if _JOINED in variable.attrs and "periodic" not in variable.attrs else axis
+            )
             wraps_at = period or (360 if axis.in_degrees and claim.role == "x" else None)
             if wraps_at and not axis.ordered:  # rolled together with its coordinate, or across the date line
                 axis = Axis(claim.role, dim, claim.why, name, np.unwrap(values, period=wraps_at), unit, origin, period)
@@ -55,7 +77,8 @@ def read_axis(data: Data, dim: Hashable, claim: Claim) -> Axis:
     axes = [axis for axis in axes if axis.coordinate != ROWS or dim in claims or not claims]  # row numbers are no clock
     if axes:
         return axes[0]
-    unread = next((name for name in names if name in claims), None) if claim.role == "time" else None
+    texts = [name for name in names if name in claims] if claim.role == "time" else []
+    unread = (texts[0], first_non_date(data.coords.variables[texts[0]].values)) if texts else None
     return Axis(claim.role, dim, claim.why, None, np.arange(data.sizes[dim], dtype=np.float64), unread=unread)
 
 
@@ -88,8 +111,8 @@ def missing_axis(data: Data, role: str, kind: str) -> DiagnosticError:
     if role == "time" and unclaimed == [ROWS]:
         return DiagnosticError(
             f"{start} If it is a table, make its times the index, as with read_csv(..., index_col='time', "
-            "parse_dates=True). If the rows are evenly spaced, .convdiag.declare(time='index', "
-            "spacing={'time': ...}) will do."
+            "parse_dates=True), or name their column, as with .convdiag.declare(time='hours', units={'hours': 'h'}). "
+            "If the rows are evenly spaced, .convdiag.declare(time='index', spacing={'time': ...}) will do."
         )
     claimed = {claim.role for dim in data.sizes if (claim := claim_on(data, dim))}
     if role in HORIZONTAL and len(unclaimed) > 1 and not claimed & set(HORIZONTAL):

@@ -9,7 +9,7 @@ import xarray as xr
 
 from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout import Axis, unit_text
-from atmotoy.units import listed, shown
+from atmotoy.units import listed, parse_unit, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +48,15 @@ def axis_caption(axis: Axis) -> str:
     if axis.unit is None:
         return caption(axis.role, "sample number" if axis.coordinate is None else "unknown units")
     return caption(f"time since {axis.origin}" if axis.origin else axis.role, axis.unit)
+
+
+def is_pressure(axis: Axis) -> bool:
+    return axis.unit is not None and axis.unit.matches(parse_unit("Pa"))
+
+
+def counts_downward(field: xr.DataArray, levels: Axis) -> bool:
+    positive = None if levels.coordinate is None else field[levels.coordinate].attrs.get("positive")
+    return is_pressure(levels) or str(positive).lower() == "down"
 
 
 def with_labels(ax: Axes, x: str, y: str) -> Axes:

@@ -115,7 +115,8 @@ class Family:
             bar.set_label(scale[1], **AS_TEXT)
             return
         # Lines are listed outright, as matplotlib would drop a label that starts with an underscore.
-        lines = [line for line in panels[0].lines if not str(line.get_label()).startswith("_child")]
+        named = [line for line in panels[0].lines if not str(line.get_label()).startswith("_child")]
+        lines = list({(line.get_label(), str(line.get_color()), line.get_linestyle()): line for line in named}.values())
         if not lines:
             return
         labels = [str(line.get_label()) for line in lines]

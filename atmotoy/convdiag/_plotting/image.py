@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from atmotoy.convdiag._layout import Axis, Floats, horizontal_axes, plane_axes, require_axis
-from atmotoy.convdiag._plotting.canvas import AS_TEXT, axis_caption, field_caption, one_axes, only, with_labels
+from atmotoy.convdiag._layout import Axis, Floats, find_axis, horizontal_axes, plane_axes, require_axis
+from atmotoy.convdiag._plotting.canvas import (
+    AS_TEXT,
+    axis_caption,
+    counts_downward,
+    field_caption,
+    one_axes,
+    only,
+    with_labels,
+)
 from atmotoy.units import parse_unit
 
 if TYPE_CHECKING:
@@ -57,6 +65,8 @@ def draw_image(ax: Axes, values: Floats, up: Axis, across: Axis, style: dict[str
     if up.even and across.even:
         # An image averages the cells under a pixel, where a mesh would show one and lose narrow storms.
         placing: dict[str, Any] = {"origin": "lower", "aspect": "auto", "extent": (*columns[[0, -1]], *rows[[0, -1]])}
+        # It averages the values and not their colours, whose blends are not on the colour bar.
+        placing["interpolation_stage"] = "data"
         image = ax.imshow(values, **(placing | style))
     else:
         style = {"rasterized": True, **style}
@@ -94,6 +104,11 @@ def _coloured(field: xr.DataArray, up: Axis, across: Axis, ax: Axes | None, styl
 
 
 def hovmoller(field: xr.DataArray, ax: Axes | None, style: dict[str, Any]) -> Axes:
+    levels = find_axis(field, "z")
+    if levels and levels.size > 1 and not any((axis := find_axis(field, role)) and axis.size > 1 for role in "xy"):
+        ax = _coloured(field, levels, require_axis(field, "time"), ax, style)
+        ax.yaxis.set_inverted(counts_downward(field, levels))
+        return ax
     return _coloured(field, require_axis(field, "time"), horizontal_axes(field)[0], ax, style)
 
 

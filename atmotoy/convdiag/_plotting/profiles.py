@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +12,27 @@ import xarray as xr
 
 from atmotoy.convdiag._atmosphere import with_wrf_heights
 from atmotoy.convdiag._errors import DiagnosticError
-from atmotoy.convdiag._layout import Axis, Data, Floats, Names, field, find_axis, missing_axis, require_axis, unit_text
-from atmotoy.convdiag._plotting.canvas import AS_TEXT, axis_caption, caption, one_axes, plain
+from atmotoy.convdiag._layout import (
+    Axis,
+    Data,
+    Floats,
+    Names,
+    field,
+    find_axis,
+    in_units,
+    missing_axis,
+    require_axis,
+    unit_text,
+)
+from atmotoy.convdiag._plotting.canvas import (
+    AS_TEXT,
+    axis_caption,
+    caption,
+    counts_downward,
+    is_pressure,
+    one_axes,
+    plain,
+)
 from atmotoy.convdiag._plotting.family import Family
 from atmotoy.units import listed, parse_unit, shown
 
@@ -44,9 +63,9 @@ def _default_names(data: xr.Dataset) -> list[Hashable]:
 
 def _vertical(profile: xr.DataArray, axis: Axis) -> tuple[Floats, str, bool]:
     """The levels' positions, their caption, and whether they count downward."""
-    if axis.coordinate is not None and axis.unit is not None and axis.unit.matches(parse_unit("Pa")):
-        return axis.unit.convert(axis.values, parse_unit("hPa")), "pressure (hPa)", True
-    downward = axis.coordinate is not None and str(profile[axis.coordinate].attrs.get("positive")).lower() == "down"
+    downward = counts_downward(profile, axis)
+    if axis.unit is not None and is_pressure(axis):
+        return axis.unit.convert(axis.values, parse_unit("hPa")), "pressure (hPa)", downward
     if axis.measurable:
         return axis.values * axis.scale() / 1000, "depth (km)" if downward else "height (km)", downward
     return axis.values, axis_caption(axis), downward
@@ -79,8 +98,22 @@ def _fields(data: Data, names: Names | None, ax: object) -> Sequence[xr.DataArra
     return [with_wrf_heights(field(data, name), data) for name in chosen]
 
 
-def profiles(data: Data, names: Names | None, departures: Names, ax: object, style: dict[str, Any]) -> Any:
-    fields = _fields(data, names, ax)
+def profiles(
+    data: Data,
+    names: Names | None,
+    departures: Names,
+    units_of: Mapping[str, str],
+    legend: bool,
+    ax: object,
+    style: dict[str, Any],
+) -> Any:
+    drawn = _fields(data, names, ax)
+    if not isinstance(units_of, Mapping) or set(units_of) - {each.name for each in drawn}:
+        raise DiagnosticError(
+            f"units must give units for variables that are drawn, "
+            f"as in {{{shown(drawn[0].name)}: ...}}; got {shown(units_of)}."
+        )
+    fields = [in_units(each, units_of[str(each.name)]) if each.name in units_of else each for each in drawn]
     axes = [require_axis(each, "z") for each in fields]
     family = Family(fields, [axis.dim for axis in axes])
     relative = _as_list(departures)
@@ -95,7 +128,7 @@ def profiles(data: Data, names: Names | None, departures: Names, ax: object, sty
     for panel, profile, rows, (levels, title, downward) in zip(panels, fields, values, verticals, strict=True):
         name, units = profile.attrs.get("long_name", profile.name or "value"), unit_text(profile)
         if profile.name in relative:
-            rows, name = rows - rows[0], f"{plain(name)} less the first"
+            rows, name = rows - rows[0], f"difference in {plain(name)}"
             units = unit_text(profile, lambda unit: unit.difference)
         for row, own in zip(rows, family.styles(), strict=True):
             panel.plot(row, levels, **own)[0].update(style)
@@ -116,5 +149,6 @@ def profiles(data: Data, names: Names | None, departures: Names, ax: object, sty
         spec = panel.get_subplotspec()
         if panel is panels[0] or spec is None or spec.is_first_col():
             panel.set_ylabel(title, **AS_TEXT)
-    family.add_key(panels, outside=ax is None and len(panels) > 1)
+    if legend:
+        family.add_key(panels, outside=ax is None and len(panels) > 1)
     return panels[0] if len(panels) == 1 else np.array(panels, dtype=object)

@@ -166,7 +166,10 @@ class Draft:
         if wanted.form == "neighbour":
             return beside(wanted.axis, wanted.shift)
         if wanted.form == "gradient":
-            return f"({beside(wanted.axis, 1)} - {beside(wanted.axis, -1)}) * {scale(wanted.axis, 0.5, 1)}"
+            centred = f"({beside(wanted.axis, 1)} - {beside(wanted.axis, -1)}) * {scale(wanted.axis, 0.5, 1)}"
+            if self._assembly.axes[wanted.axis].periodic:
+                return centred
+            return f"{centred} * (2 / (after{wanted.axis} - before{wanted.axis}))"  # one-sided at the ends
         if wanted.form == "cross":
             corners = [
                 self.value(variable, f"{y}0 + {x}1 - cell") for y in ("after", "before") for x in ("after", "before")

@@ -21,18 +21,15 @@ _KEPT_ALIVE: dict[int, Any] = {}
 class Fingerprint(Translator):
     """Follows a function's code, helpers and constants.
 
-    With `lasting`, it leaves out what differs between two sittings at the same work: libraries' versions, the contents
-    of lists, and objects that it cannot look into.
-
     Attributes
     ----------
     portable
         False if some object could only be told apart by its identity, which means nothing to another process.
     """
 
-    def __init__(self, thing: Any, *, whole: bool = False, lasting: bool = False) -> None:
+    def __init__(self, thing: Any, *, whole: bool = False) -> None:
         super().__init__()
-        self._whole, self._lasting = whole, lasting
+        self._whole = whole
         self.portable = True
         self._numbered: dict[FunctionType, int] = {}
         self._made: set[Any] = set()
@@ -76,8 +73,6 @@ class Fingerprint(Translator):
             return repr(value)
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-        if self._lasting and isinstance(value, list):
-            return "list"
         if isinstance(value, tuple | list):
             items = [self._describe(item, attributes) for item in value]
             return type(value).__name__, getattr(value, "_fields", None), items
@@ -90,35 +85,35 @@ class Fingerprint(Translator):
         if isinstance(value, ModuleType):
             names_used = sorted(vars(value) if isinstance(value, Namespace) else attributes & vars(value).keys())
             used = [(name, self._describe(vars(value)[name], attributes - {name})) for name in names_used]
-            return value.__name__, self._lasting or _version(value), used
+            return value.__name__, self._version(value), used
         return self._describe_other(value)
 
     def _describe_function(self, function: FunctionType) -> Any:
         if function in self._numbered:
             return "function", self._numbered[function]
         self._numbered[function] = len(self._numbered)
-        used, scope = usage(function.__code__), function.__globals__
-        parts = (
-            function.__code__,
-            function.__defaults__,
-            function.__kwdefaults__,
-            {name: scope[name] for name in sorted(used.globals & scope.keys())},
-            tuple(cell.cell_contents for cell in function.__closure__ or () if cell != CellType()),
-        )
-        return self._describe(parts, used.attributes)
+        parts = (function.__code__, function.__defaults__, function.__kwdefaults__, self._surroundings(function))
+        return self._describe(parts, usage(function.__code__).attributes)
+
+    def _surroundings(self, function: FunctionType) -> dict[str, Any]:
+        """What a function uses from its module and from the functions around it."""
+        scope, cells = function.__globals__, zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+        enclosed = {name: cell.cell_contents for name, cell in cells if cell != CellType()}
+        return {name: scope[name] for name in sorted(usage(function.__code__).globals & scope.keys())} | enclosed
 
     def _describe_other(self, value: Any) -> Any:
         """A library's function or class is known by its name and the library's version."""
         name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
-        if self._lasting:
-            return name or type(value).__name__
         module = sys.modules.get("numpy" if isinstance(value, np.ufunc) else str(getattr(value, "__module__", "")))
         ours = isinstance(value, type) and package_of(value) == "atmotoy"
         if module and name and getattr(module, name, None) is value and (ours or self._is_library(module)):
-            return module.__name__, name, _version(module), getattr(value, "_fields", None)
+            return module.__name__, name, self._version(module), getattr(value, "_fields", None)
         self.portable = False
         _KEPT_ALIVE[id(value)] = value  # or another object could be given its id
         return id(value)
+
+    def _version(self, module: ModuleType) -> str:
+        return str(getattr(sys.modules.get(package_of(module)), "__version__", ""))
 
 
 @lru_cache(maxsize=4096)
@@ -131,7 +126,3 @@ def _describe_code(code: CodeType) -> str:
     shape = (code.co_argcount, code.co_kwonlyargcount, code.co_flags, code.co_exceptiontable)
     names = (code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars)
     return hashlib.sha256(repr((code.co_code, shape, names, [*map(constant, code.co_consts)])).encode()).hexdigest()
-
-
-def _version(module: ModuleType) -> str:
-    return str(getattr(sys.modules.get(package_of(module)), "__version__", ""))

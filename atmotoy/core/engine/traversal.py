@@ -1,4 +1,4 @@
-"""The order in which a stage visits the cells of a periodic grid."""
+"""The order in which a stage visits the cells of a grid."""
 
 from __future__ import annotations
 
@@ -16,10 +16,14 @@ def over_cells(draft: Draft, layout: Layout) -> list[str]:
     if not draft.reads_neighbours:
         return [share, f"for cell in range(low * {size}, high * {size}):", *indented(draft.lines)]
     if not last:
-        return [share, "for row in range(low, high):", *indented(_along_row(draft.lines, size, last))]
+        return [
+            share,
+            "for row in range(low, high):",
+            *indented(_along_row(draft.lines, size, last, layout.axes[last].periodic)),
+        ]
     # The first row, the last, and those between are three bands. Within each, the rows above and below are at fixed
     # offsets, so the compiler tests once for the band, not for each row, that what is written is not also read.
-    row = _along_row(["before0, after0 = cell + down, cell + up", *draft.lines], size, last)
+    row = _along_row(["before0, after0 = cell + down, cell + up", *draft.lines], size, last, wraps=True)
     band = [
         f"stop = low + 1 if low == 0 or low == {rows} - 1 else min(high, {rows} - 1)",
         f"down, up = ((low - 1) % {rows} - low) * {size}, ((low + 1) % {rows} - low) * {size}",
@@ -30,8 +34,9 @@ def over_cells(draft: Draft, layout: Layout) -> list[str]:
     return [share, "while low < high:", *indented(band)]
 
 
-def _along_row(lines: list[str], size: str, axis: int) -> list[str]:
-    """A row's two ends wrap around, so they are kept out of the loop that is vectorized."""
+def _along_row(lines: list[str], size: str, axis: int, wraps: bool) -> list[str]:
+    """A row's two ends wrap around, or are their own neighbours, so they are kept out of the vectorized loop."""
+    past_final, before_first = ("first", "final") if wraps else ("final", "first")
     beside = f"before{axis}, after{axis}"
     return [
         f"first, final = row * {size}, (row + 1) * {size} - 1",
@@ -39,6 +44,10 @@ def _along_row(lines: list[str], size: str, axis: int) -> list[str]:
         *indented([f"{beside} = cell - 1, cell + 1", *lines]),
         "for end in range(2):",
         *indented(
-            ["cell = final if end else first", f"{beside} = (final - 1, first) if end else (final, first + 1)", *lines]
+            [
+                "cell = final if end else first",
+                f"{beside} = (final - 1, {past_final}) if end else ({before_first}, first + 1)",
+                *lines,
+            ]
         ),
     ]
