@@ -30,7 +30,7 @@ for (name, title), (upper, middle, lower) in zip(titles.items(), axes.T, strict=
     parts = ds.convdiag.decompose(name)
     anomaly = (ds[name] - parts.domain_mean).assign_attrs(units=ds[name].units, long_name="anomaly")
     slow = parts.slow.assign_attrs(long_name="anomaly")
-    anomaly.convdiag.plot.hovmoller(ax=upper, interpolation_stage="data").set(title=title, xlabel="")
+    anomaly.convdiag.plot.hovmoller(ax=upper).set(title=title, xlabel="")
     slow.convdiag.plot.hovmoller(ax=middle).set(title="Slow part", xlabel="")
     lower.plot(ds.x, anomaly.sel(time=80), color="0.7", linewidth=0.7, label="one sample")
     lower.plot(ds.x, slow.sel(time=80), color="black", label="slow part")

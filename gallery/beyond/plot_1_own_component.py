@@ -27,7 +27,7 @@ strengths = ["0 m^2/s^3", "1e-7 m^2/s^3", "4e-7 m^2/s^3"]
 runs = at.sweep(model, {"warm_patch.strength": strengths}, duration="60 day", output_every="6 h")
 
 # %%
-# The model's uniform forcing is about 3.5×10⁻⁷ m² s⁻³. A patch about as strong as that draws nearly all the storms
+# The model's uniform forcing is about 3.3×10⁻⁷ m² s⁻³. A patch about as strong as that draws nearly all the storms
 # into the middle, and there they gather far more tightly than the patch is wide. Storms remove mass, so their heating
 # is negative.
 

@@ -25,15 +25,13 @@ families = {
 # The last panel is positive for cooling, where the paper draws a heating.
 
 names = ["detrainment", "mass_flux", "relative_humidity", "temperature", "stability", "evaporative_cooling"]
-rescaled = {"detrainment": (1e3, "km-1"), "mass_flux": (1e3, "g m-2 s-1"), "evaporative_cooling": (86400, "K day-1")}
+units = {"detrainment": "km-1", "mass_flux": "g m-2 s-1", "evaporative_cooling": "K day-1"}
 figure = plt.figure(figsize=(14, 11.5), layout="constrained")
 for (title, family), row in zip(families.items(), figure.subfigures(3, hspace=0.04), strict=True):
-    for name, (factor, units) in rescaled.items():
-        family[name] = (factor * family[name]).assign_attrs(long_name=family[name].long_name, units=units)
-    axes = family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 6, sharey=True))
+    axes = row.subplots(1, 6, sharey=True)
+    family.convdiag.plot.profiles(names, departures="temperature", units=units, legend=False, ax=axes)
     for line, entrainment in zip(list(axes[0].lines), family.entrainment, strict=True):
         axes[0].plot(1e3 * entrainment, family.z, "--", color=line.get_color(), linewidth=1)
     axes[0].set_xlim(0.02, 20)  # detrainment grows without bound at the top
-    axes[-1].get_legend().remove()
     row.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, title=title, frameon=False)
 plt.show()

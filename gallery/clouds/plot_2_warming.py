@@ -25,14 +25,12 @@ for kelvin, anvil in surfaces.groupby("surface.temperature"):
 
 families = {"Fig. B1: humidity at cloud base varied": humidities, "Fig. B2: surface temperature varied": surfaces}
 names = ["detrainment", "mass_flux", "relative_humidity", "temperature", "stability", "evaporative_cooling"]
-rescaled = {"detrainment": (1e3, "km-1"), "mass_flux": (1e3, "g m-2 s-1"), "evaporative_cooling": (86400, "K day-1")}
+units = {"detrainment": "km-1", "mass_flux": "g m-2 s-1", "evaporative_cooling": "K day-1"}
 figure = plt.figure(figsize=(14, 8), layout="constrained")
 for (title, family), row in zip(families.items(), figure.subfigures(2, hspace=0.04), strict=True):
-    for name, (factor, units) in rescaled.items():
-        family[name] = (factor * family[name]).assign_attrs(long_name=family[name].long_name, units=units)
-    axes = family.convdiag.plot.profiles(names, departures="temperature", ax=row.subplots(1, 6, sharey=True))
+    axes = row.subplots(1, 6, sharey=True)
+    family.convdiag.plot.profiles(names, departures="temperature", units=units, legend=False, ax=axes)
     axes[0].plot(1e3 * family.entrainment[-1], family.z, "--", color="0.4", linewidth=1)
     axes[0].set(xlim=(0.05, 20), yticks=range(0, 17, 2))  # detrainment grows without bound at the top
-    axes[-1].get_legend().remove()
     row.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, title=title, frameon=False)
 plt.show()
