@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-REPEATS = 5
+REPEATS = 11
 
 
 def timed(function, *arguments, **options):
@@ -17,7 +17,7 @@ def timed(function, *arguments, **options):
 
 
 def best(*measures):
-    """The best of five for each. They take turns, so that a busy spell of the machine hits them all."""
+    """The best of eleven for each. They take turns, so that a busy spell of the machine hits them all."""
     return np.min([[measure() for measure in measures] for _ in range(REPEATS)], axis=0)
 
 
