@@ -8,13 +8,13 @@ from atmotoy.core.component import Component
 from atmotoy.core.declarations import Field, State, diagnostic, initial, requirement, tendency, whole_array
 from atmotoy.core.parameter import Parameter
 from atmotoy.core.settings import Link
+from atmotoy.units import Constant
 
 _NOISE_BELOW_THRESHOLD = 0.98  # the share of cells that start below the threshold
 # Tuned. Larger noise leaves the mean so far below the threshold that, under strong damping, the noise can die away
 # before storms begin. The whole domain then fires in step for ever.
 _NOISE_SIZE = 0.25
-_BLOCK = 64  # cells searched at once for storms, one for each bit of an integer
-_ONE = np.uint64(1)
+_NO_SHIFT = Constant(0.0, "m2 s-2")
 
 
 class TriggeredConvection(Component):
@@ -74,41 +74,35 @@ class TriggeredConvection(Component):
     def _noise(self, random_uniform: float) -> float:
         return self.threshold + _NOISE_SIZE * self.amplitude / self.radius * (random_uniform - _NOISE_BELOW_THRESHOLD)
 
-    @diagnostic("m^2/s^2", output=False, long_name="geopotential less the shift of the threshold")
-    def shifted_phi(self, phi: float, threshold_shift: float) -> float:
-        return phi - threshold_shift
+    @diagnostic("1", output=False, long_name="whether a storm is centred here, or starts here")
+    def storm_centre(self, phi: float, storm_age: float, threshold_shift: float = _NO_SHIFT) -> bool:
+        return (phi - threshold_shift > self.threshold) | (storm_age != 0)
 
     @whole_array("storm_age", "convective_heating", "storm_count")
     def _storms(
         self,
-        phi: np.ndarray,
+        storm_centre_cells: np.ndarray,
         storm_age: np.ndarray,
         convective_heating: np.ndarray,
         storm_count: np.ndarray,
         timestep: float,
         spacing: float,
-        shifted_phi: np.ndarray | None = None,
     ) -> None:
-        trigger = (phi if shifted_phi is None else shifted_phi).ravel()
         ages, heating = storm_age.ravel(), convective_heating.ravel()
-        columns = phi.shape[-1]
-        rows, radius = len(trigger) // columns, float(self.radius / spacing)
+        columns = storm_age.shape[-1]
+        rows, radius = len(ages) // columns, float(self.radius / spacing)
         reach, row_reach = min(math.ceil(radius) - 1, columns // 2), min(math.ceil(radius) - 1, rows // 2)
-        for first in range(0, len(trigger), _BLOCK):
-            found = _storm_bits(trigger[first : first + _BLOCK], ages[first : first + _BLOCK], self.threshold)
-            while found:
-                centre = first + _lowest_bit(found)
-                found &= found - _ONE
-                age, row, column = ages[centre], centre // columns, centre % columns
-                storm_count[0] += age == 0
-                life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
-                peak = self.amplitude / (self.radius * self.duration) * life_cycle
-                for north in range(-row_reach, row_reach + 1):
-                    row_start = _wrapped(row + north, rows) * columns
-                    for east in range(-reach, reach + 1):
-                        cell = np.uint64(row_start + _wrapped(column + east, columns))
-                        heating[cell] -= peak * max(1 - (north**2 + east**2) * (1 / radius**2), 0.0)
-                ages[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
+        for centre in storm_centre_cells:
+            age, row, column = ages[centre], centre // columns, centre % columns
+            storm_count[0] += age == 0
+            life_cycle = max(1 - (2 * (age + timestep / 2) / self.duration - 1) ** 2, 0)
+            peak = self.amplitude / (self.radius * self.duration) * life_cycle
+            for north in range(-row_reach, row_reach + 1):
+                row_start = _wrapped(row + north, rows) * columns
+                for east in range(-reach, reach + 1):
+                    cell = np.uint64(row_start + _wrapped(column + east, columns))  # unsigned indices are quicker
+                    heating[cell] -= peak * max(1 - (north**2 + east**2) * (1 / radius**2), 0.0)
+            ages[centre] = age + timestep if age + 1.5 * timestep < self.duration else 0 * age
 
     @diagnostic("m^2/s^2", output=False, long_name="fall of phi that one storm causes, summed over its cells")
     def storm_drop(self, timestep: float, spacing: float, domain_width: float | None = None) -> float:
@@ -134,22 +128,3 @@ class TriggeredConvection(Component):
 
 def _wrapped(index: int, size: int) -> int:
     return index + size if index < 0 else index - size if index >= size else index
-
-
-def _storm_bits(phi: np.ndarray, storm_age: np.ndarray, threshold: float) -> np.uint64:
-    """A bit for each cell that has a storm or starts one."""
-    bits = np.uint64(0)
-    # Storms are few. With no early exit, and lengths known to agree, this takes a few vector instructions.
-    if len(phi) == len(storm_age):
-        for cell in range(len(phi)):
-            bits |= np.uint64((phi[cell] > threshold) | (storm_age[cell] != 0)) << np.uint64(cell)
-    return bits
-
-
-def _lowest_bit(bits: np.uint64) -> int:
-    """The place of the lowest bit that is set. Compiled, the count of those below it is one instruction."""
-    below, count = (bits - _ONE) & ~bits, 0
-    while below:
-        below &= below - _ONE
-        count += 1
-    return count

@@ -63,7 +63,7 @@ class Method:
     def reads(self) -> list[str]:
         """The variables that it needs from elsewhere."""
         written = self.targets if self.kind in WHOLE else ()
-        used = (each for each in self.inputs.values() if each.variable not in written or each.form == "mean")
+        used = (each for each in self.inputs.values() if each.variable not in written or each.form in ("mean", "cells"))
         return list(dict.fromkeys(each.variable for each in used if each.variable))
 
 

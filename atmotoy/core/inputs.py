@@ -13,6 +13,7 @@ from atmotoy.units import Unit, parse_unit
 Form = Literal[
     "value",
     "mean",
+    "cells",
     "tendency",
     "gradient",
     "curvature",
@@ -61,6 +62,8 @@ def available_inputs(units: Mapping[str, Unit], axes: Axes) -> dict[str, Input]:
     inputs |= {form: Input(form, Unit()) for form in sorted(RANDOM)}
     for name, unit in units.items():
         inputs |= {f"{name}_mean": Input("mean", unit, name), f"{name}_tendency": Input("tendency", unit, name)}
+        if axes:
+            inputs[f"{name}_cells"] = Input("cells", Unit(), name)
     for number, axis in enumerate(axes):
         inputs[axis.name] = Input("coordinate", metre, axis=number)
         inputs["spacing"] = Input("spacing", metre, axis=number)

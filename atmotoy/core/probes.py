@@ -15,6 +15,7 @@ from atmotoy.core.inputs import FIXED, Input, fixed_value
 from atmotoy.core.translation import Translator
 from atmotoy.units import Unit, is_quantity, registry
 
+_MOST_CELLS = 4  # in a made-up list of them
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
@@ -53,6 +54,8 @@ class WithUnits(Translator):
     def quantity(self, magnitude: Any, unit: Unit) -> Any:
         if isinstance(magnitude, _MadeUpTendency):
             return _MadeUpTendency(self.quantity(magnitude.value, unit))
+        if isinstance(magnitude, np.ndarray) and magnitude.dtype.kind == "i":  # indices
+            return magnitude
         return _probe_type()(magnitude, _pint_units(unit.base)) if unit.dimension or np.ndim(magnitude) else magnitude
 
 
@@ -77,6 +80,8 @@ def made_up(assembly: Assembly, method: Method, wanted: Input, axes: Axes, depar
         return np.float64(fixed_value(wanted, assembly.axes, assembly.timestep))
     if wanted.form == "tendency":
         return _MadeUpTendency(departure)
+    if wanted.form == "cells":
+        return np.arange(seed % 2, math.prod(shape_of(axes)), 2)[:_MOST_CELLS]
     variable = assembly.variables.get(wanted.variable)
     whole = method.kind in WHOLE and wanted.form in ("value", "coordinate")
     written = whole and wanted.variable in method.targets

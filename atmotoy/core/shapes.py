@@ -30,7 +30,7 @@ def settle_shapes(methods: list[Method], variables: dict[str, Variable], axes: A
                 variables[method.targets[0]] = replace(variables[method.targets[0]], scalar=False)
     for method in methods:
         for argument, wanted in method.inputs.items():
-            if wanted.form in STENCILS and variables[wanted.variable].scalar:
+            if wanted.form in {*STENCILS, "cells"} and variables[wanted.variable].scalar:
                 raise ModelError(f"{method.title} reads {argument!r}, but {wanted.variable!r} does not vary in space.")
         varying = _varying(method, variables)
         if method.kind in ("tendency", "initial") and varying and variables[method.targets[0]].scalar:

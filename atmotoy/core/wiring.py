@@ -24,7 +24,7 @@ from atmotoy.units import Unit, UnitError, did_you_mean, listed, measure, parse_
 _READABLE: dict[Kind, set[Form]] = {
     "requirement": FIXED,
     "initial": {*FIXED, *RANDOM, "coordinate"},
-    "whole_array": {*FIXED, "time", "coordinate", "value", "mean"},
+    "whole_array": {*FIXED, "time", "coordinate", "value", "mean", "cells"},
     "steady": {*FIXED, "coordinate", "value", "mean", "tendency"},
     "diagnostic": {*FIXED, *RANDOM, *STENCILS, "time", "coordinate", "value", "mean"},
 }

@@ -362,3 +362,40 @@ def test_the_mean_of_a_fixed_profile_is_ready_for_the_first_step():
 def test_a_natural_first_attempt_is_told_what_would_work(component, message):
     with pytest.raises(at.ModelError, match=message):
         build(component, grid=at.Column(top="4 km", spacing="1 km"))
+
+
+@pytest.mark.parametrize("compile", [True, False])
+def test_a_whole_array_method_is_given_the_cells_where_a_variable_is_not_zero(compile):
+    class Ranks(at.Component):
+        rank = at.Field("1")
+        tally = at.State("1", role="bookkeeping")
+
+        @at.diagnostic("1", output=False)
+        def peak(self, phi, phi_west, phi_east):
+            return (phi > phi_west) & (phi > phi_east)
+
+        @at.diagnostic("1")
+        def unvisited(self, tally):
+            return tally == 0
+
+        @at.whole_array("rank", "tally")
+        def number(self, peak_cells, unvisited_cells, rank, tally):
+            for number, cell in enumerate(peak_cells):
+                rank[cell] = number + 1
+            tally[unvisited_cells[0]] = 1
+
+    phi = np.random.default_rng(0).normal(size=200)
+    phi[[0, 63, 128]] = 9  # at the ends of the words that hold the flags
+    model = build(Ranks(), grid=at.Line(length="200 km", spacing="1 km"))
+    ds = model.run("2 min", initial={"phi": (phi, "m2 s-2")}, compile=compile)
+    peaks = (phi > np.roll(phi, 1)) & (phi > np.roll(phi, -1))
+    np.testing.assert_array_equal(ds["rank"][0], peaks * np.cumsum(peaks))
+    assert ds.unvisited.sum("x").values.tolist() == [200, 199, 198]
+
+
+@pytest.mark.parametrize("cells", [4095, 4096, 4097, 8200])
+def test_a_domain_mean_counts_every_cell_once(cells):
+    component = formula(lambda self, phi_mean: phi_mean, at.diagnostic("m^2/s^2"))
+    model = build(component, grid=at.Line(length=f"{cells} km", spacing="1 km"))
+    ds = model.run("1 min", initial={"phi": (np.arange(cells) + 1.0, "m2 s-2")}, compile=False)
+    assert ds.method[0] == (cells + 1) / 2

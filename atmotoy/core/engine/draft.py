@@ -19,7 +19,18 @@ from atmotoy.core.inputs import FIXED, RANDOM, STENCILS, Input, fixed_value
 _CASTS = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 _KERNELS = {
     name: getattr(kernels, name)
-    for name in ("borrowed", "clear", "copy", "index", "less_twice", "mean", "meet", *sorted(RANDOM))
+    for name in (
+        "borrowed",
+        "clear",
+        "copy",
+        "flagged",
+        "index",
+        "less_twice",
+        "mean_of_blocks",
+        "meet",
+        "sum_blocks",
+        *sorted(RANDOM),
+    )
 }
 
 
@@ -56,8 +67,8 @@ class Draft:
         self.lines: list[str] = []
         self.methods: list[Method] = []
         self.means: list[Variable] = []
-        self.cleared: list[tuple[str, str]] = []
-        """The start and size of each stretch of memory that must be zero beforehand."""
+        self.shared: list[str] = []
+        """Calls that every thread makes for its own part, before the first goes on alone."""
         self.reads_neighbours = False
 
     def function(self, name: str, opening: list[str], body: list[str], arguments: str = ARGUMENTS) -> FunctionType:

@@ -12,6 +12,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 FOLD = 8
+BLOCK = 4096  # cells that one thread sums at a time
+WORD = 64  # cells whose flags are the bits of one integer
+_ONE = np.uint64(1)
 
 GATE = 0
 """The entry of the table that counts threads as they come to `meet`. It is negative once one of them has failed."""
@@ -68,8 +71,23 @@ def copy(target: Floats, start: int, source: Floats, origin: int, size: int) -> 
         target[index(start + i)] = source[index(origin + i)]
 
 
-def mean(memory: Floats, start: int, size: int, scratch: int) -> float:
-    """The mean of a stretch of memory, folded in a fixed order that vectorizes without changing the bits."""
+def sum_blocks(memory: Floats, start: int, size: int, scratch: int, part: int, parts: int) -> None:
+    """Leave the sum of each block at the start of its share of `scratch`. Blocks do not depend on the threads."""
+    blocks = (size + BLOCK - 1) // BLOCK
+    for block in range(blocks * part // parts, blocks * (part + 1) // parts):
+        own = scratch + block * (BLOCK // FOLD)
+        memory[index(own)] = _folded(memory, start + block * BLOCK, min(BLOCK, size - block * BLOCK), own)
+
+
+def mean_of_blocks(memory: Floats, size: int, scratch: int) -> float:
+    total = 0.0
+    for block in range((size + BLOCK - 1) // BLOCK):
+        total += memory[index(scratch + block * (BLOCK // FOLD))]
+    return total / size
+
+
+def _folded(memory: Floats, start: int, size: int, scratch: int) -> float:
+    """The sum of a stretch of memory, in a fixed order that vectorizes without changing the bits."""
     total, count = 0.0, size
     while count:
         part = count // FOLD
@@ -81,7 +99,23 @@ def mean(memory: Floats, start: int, size: int, scratch: int) -> float:
                 folded += memory[index(start + k * part + i)]
             memory[index(scratch + i)] = folded
         start, count = scratch, part
-    return total / size
+    return total
+
+
+def flagged(memory: Floats, flags: int, size: int, cells: int) -> Integers:
+    """The cells whose bits are set in the words at `flags`, as an array in the memory at `cells`."""
+    words, found, count = memory.view(np.uint64), memory.view(np.int64), 0
+    for word in range((size + WORD - 1) // WORD):
+        bits = words[index(flags + word)]
+        while bits:
+            below, place = (bits - _ONE) & ~bits, 0
+            while below:  # compiled, this count is one instruction
+                below &= below - _ONE
+                place += 1
+            found[index(cells + count)] = WORD * word + place
+            bits &= bits - _ONE
+            count += 1
+    return found[cells : cells + count]
 
 
 def random_key(seed: int, label: str) -> int:

@@ -16,7 +16,7 @@ from atmotoy.core.assembly import WHOLE, Assembly, Method, Variable
 from atmotoy.core.engine import kernels
 from atmotoy.core.engine.draft import Context, Draft
 from atmotoy.core.engine.layout import Entry
-from atmotoy.core.engine.traversal import over_cells
+from atmotoy.core.engine.traversal import flagging, over_cells
 
 _MEET = "meet(table, parts)"
 
@@ -60,7 +60,7 @@ class Program:
             wanted.variable
             for method in assembly.running
             for wanted in method.inputs.values()
-            if wanted.form != "value" or method.kind in WHOLE or method in isolated
+            if wanted.form != "cells" and (wanted.form != "value" or method.kind in WHOLE or method in isolated)
         }
         for state in assembly.states:
             self.layout.slot(state)
@@ -92,17 +92,27 @@ class Program:
             layout.entry(("mean", variable.name), 1),
             layout.entry("scratch", layout.cells // kernels.FOLD + 1),
         )
-        draft.lines.append(
-            f"memory[index({slot})] = mean(memory, {layout.slot(variable)}, {layout.count()}, {scratch})"
-        )
-        self._add(draft, loop=False, once=variable.constant)
+        draft.shared.append(f"sum_blocks(memory, {layout.slot(variable)}, {layout.count()}, {scratch}, part, parts)")
+        draft.lines.append(f"memory[index({slot})] = mean_of_blocks(memory, {layout.count()}, {scratch})")
+        self._add(draft, once=variable.constant)
+
+    def _flag_stage(self, variable: Variable) -> str:
+        """Flag the cells where a variable is not zero, and give the expression that lists them."""
+        layout, draft = self.layout, Draft(self._context)
+        value, method = draft.value(variable), self.assembly.diagnostic(variable.name)
+        if method and draft.reads_neighbours:  # which only a loop by rows can find
+            self._pointwise_stage(method, variable)
+            return self._flag_stage(variable)
+        flags = layout.entry(("flags", variable.name), layout.cells // kernels.WORD + 1)
+        self._add(draft, flagging(draft, layout, value, flags))
+        return f"flagged(memory, {flags}, {layout.count()}, {layout.slot(variable, 'cells')})"
 
     def _pointwise_stage(self, method: Method, target: Variable) -> None:
         draft = Draft(self._context)
         result = draft.result(method)
         draft.lines.append(f"{draft.place(target, method if method.kind == 'tendency' else 'value')} = {result}")
         self._context.stored.add(target.name)
-        self._add(draft, loop=not target.scalar, once=target.constant)
+        self._add(draft, None if target.scalar else over_cells(draft, self.layout), once=target.constant)
 
     def _whole_array_stage(self, method: Method) -> None:
         layout, draft, arguments = self.layout, Draft(self._context), {}
@@ -111,25 +121,40 @@ class Program:
             variable = self.assembly.variables[wanted.variable] if wanted.form == "value" else None
             if wanted.form == "coordinate":
                 arguments[name] = draft.view(draft.coordinate(wanted), grid)
+            elif wanted.form == "cells":
+                arguments[name] = draft.hoist(self._flag_stage(self.assembly.variables[wanted.variable]))
             elif variable and variable.name in method.targets:
-                arguments[name] = draft.view(self._written_slot(draft, variable), ["1"] if variable.scalar else grid)
+                arguments[name] = draft.view(
+                    self._written_slot(draft, variable, method), ["1"] if variable.scalar else grid
+                )
             elif variable and not variable.scalar:
                 arguments[name] = draft.view(layout.slot(variable), grid)
             else:
                 arguments[name] = draft.input(method, name)
         draft.lines.append(draft.call(method, arguments))
-        self._add(draft, loop=False)
+        self._add(draft)
 
-    def _written_slot(self, draft: Draft, variable: Variable) -> str:
+    def _written_slot(self, draft: Draft, variable: Variable, writer: Method) -> str:
         """Make ready the memory in which a whole-array method writes a variable."""
         slot, size = self.layout.slot(variable), "1" if variable.scalar else self.layout.count()
         if not variable.role or self.assembly.steady:
-            draft.cleared.append((slot, size))
-        elif variable.name in self._held or any(variable.name in each.reads for each in self.assembly.methods):
+            draft.shared.append(f"clear(memory, {slot}, {size}, part, parts)")
+        elif variable.name in self._held or any(
+            not self._serves_only(each, writer) for each in self._readers(variable.name)
+        ):
             # Its present value must outlast the method.
             now, slot = slot, self.layout.slot(variable, "next")
             draft.lines.append(f"copy(memory, {slot}, memory, {now}, {size})")
         return slot
+
+    def _readers(self, name: str) -> list[Method]:
+        return [method for method in self.assembly.methods if name in method.reads]
+
+    def _serves_only(self, method: Method, other: Method) -> bool:
+        """Whether a method is a diagnostic that only `other` needs, so that it is done with before that runs."""
+        return (
+            method.kind == "diagnostic" and method.name not in self._outputs and self._readers(method.name) == [other]
+        )
 
     def _tendency(self, draft: Draft, state: Variable, owner: object = None) -> str:
         """The sum of a variable's tendencies, or of one component's. Empty if it has none."""
@@ -160,7 +185,7 @@ class Program:
                 stores.append(f"{draft.place(variable)} = {draft.value(variable)}")
         if stores:
             draft.lines += stores
-            self._add(draft, loop=not scalar)
+            self._add(draft, None if scalar else over_cells(draft, self.layout))
 
     def _step(self, draft: Draft, state: Variable, tendency: str) -> list[str]:
         timestep = draft.number(("timestep", 0), self.assembly.timestep)
@@ -175,15 +200,14 @@ class Program:
             f"{then} = {start} + {timestep} * ({slope} if substep == 3 else {nodes}[substep + 1] * {rate})",
         ]
 
-    def _add(self, draft: Draft, *, loop: bool, once: bool = False) -> None:
+    def _add(self, draft: Draft, loop: list[str] | None = None, *, once: bool = False) -> None:
         for variable in draft.means:
             if variable.name not in self._means:
                 self._means.add(variable.name)
                 self._mean_stage(variable)
         # Threads share what goes cell by cell, and meet before and after it. The first does all else, alone.
         if loop:
-            opening, body = [_MEET], [*over_cells(draft, self.layout), _MEET]
+            opening, body = [_MEET], [*loop, _MEET]
         else:
-            clearing = [f"clear(memory, {slot}, {size}, part, parts)" for slot, size in draft.cleared]
-            opening, body = [*([_MEET, *clearing, _MEET] if clearing else []), "if part: return"], draft.lines
+            opening, body = [*([_MEET, *draft.shared, _MEET] if draft.shared else []), "if part: return"], draft.lines
         self.stages.append(Stage(draft.function("stage", opening, body), draft.methods, once))

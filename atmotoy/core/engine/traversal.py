@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from atmotoy.core.engine.draft import Draft
+from atmotoy.core.engine.kernels import WORD
 from atmotoy.core.engine.layout import Layout
 from atmotoy.core.engine.source import indented
 
@@ -32,6 +33,21 @@ def over_cells(draft: Draft, layout: Layout) -> list[str]:
         "low = stop",
     ]
     return [share, "while low < high:", *indented(band)]
+
+
+def flagging(draft: Draft, layout: Layout, value: str, flags: str) -> list[str]:
+    """A loop that sets a bit at `flags` for each cell of one `part` where the draft's `value` is not zero."""
+    size, start, words = draft.hoist(layout.count()), draft.hoist(flags), draft.hoist("memory.view(np.uint64)")
+    count = f"(({size} + {WORD - 1}) // {WORD})"
+    word = [
+        "bits = np.uint64(0)",
+        f"for place in range(min({WORD}, {size} - {WORD} * word)):",
+        *indented(
+            [f"cell = {WORD} * word + place", *draft.lines, f"bits |= np.uint64({value} != 0) << np.uint64(place)"]
+        ),
+        f"{words}[index({start} + word)] = bits",
+    ]
+    return [f"for word in range({count} * part // parts, {count} * (part + 1) // parts):", *indented(word)]
 
 
 def _along_row(lines: list[str], size: str, axis: int, wraps: bool) -> list[str]:
