@@ -26,7 +26,7 @@ class Coriolis(Component):
     Examples
     --------
     >>> import atmotoy as at
-    >>> model = at.presets.self_aggregation_2d() + at.Coriolis(frequency="1e-4 /s")
+    >>> model = at.presets.self_aggregation_2d() + at.Coriolis(frequency="5e-5 /s")
     """
 
     citation = "an addition to Yang (2021)"

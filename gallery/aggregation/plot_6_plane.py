@@ -11,15 +11,16 @@ import matplotlib.pyplot as plt
 import atmotoy as at
 
 model = at.presets.self_aggregation_2d()
-models = {"No rotation": model, "f = 10⁻⁴ s⁻¹": model + at.Coriolis(frequency="1e-4 /s")}
+models = {"No rotation": model, "f = 5×10⁻⁵ s⁻¹": model + at.Coriolis(frequency="5e-5 /s")}
 means = {
-    title: each.run("12 day", output_every="6 h", seed=0).sel(time=slice(9.1, None)).mean("time", keep_attrs=True)
+    title: each.run("20 day", output_every="6 h", seed=0).sel(time=slice(17.1, None)).mean("time", keep_attrs=True)
     for title, each in models.items()
 }
 
 # %%
 # These are means over the last three days, with the wind as arrows on one scale. Without rotation the wind blows
-# straight into each cluster. With it, there are more clusters, each weaker, and the wind circles them anticlockwise.
+# straight into each cluster. With it, there are more clusters, and the wind circles them anticlockwise. Twice this
+# rotation usually keeps them from forming within a month.
 
 figure, axes = plt.subplots(1, 2, figsize=(14, 5.8), layout="constrained")
 strongest = min(mean.convective_heating.quantile(0.002).item() for mean in means.values())

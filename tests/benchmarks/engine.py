@@ -1,4 +1,4 @@
-"""Speed and memory of the engine. Every figure is a ratio within this one run, from the best of five.
+"""Speed and memory of the engine. Every figure is a ratio within this one run, from the best of eleven.
 
 python tests/benchmarks/engine.py
 """
