@@ -284,3 +284,43 @@ def test_the_fit_of_the_law_itself_is_exact():
     assert [fit.slope, fit.intercept] == pytest.approx([0.5, np.log10(2 * np.pi)])
     with pytest.raises(ValueError, match="cannot be paired"):
         at.theory.fit_scaling(scale.wavelength.rename(run="case"), scale)
+
+
+USER_SCRIPT = """
+import sys, numpy as np, xarray as xr, atmotoy as at
+from scipy.interpolate import interp1d
+
+WANTED, TABLE, CURVE = {"q", "size", "r"}, xr.DataArray([1.0, 2.0], dims="n"), interp1d([0, 1], [1, 3])
+
+class Growth(at.Component):
+    rate = at.Parameter("1/s", default="1 /day")
+    q = at.State("1", initial=1)
+
+    @at.tendency("q")
+    def grow(self, q):
+        return self.rate * np.tanh(q)
+
+    def relative_rate(self):
+        return self.rate / STANDARD.rate, MODEL
+
+STANDARD = Growth()
+MODEL = at.Model([STANDARD], timestep="1 min")
+
+def reduce(run):
+    print("ran")
+    return run[sorted(WANTED & set(run))].isel(time=-1) * TABLE.sum() * float(CURVE(0.5))
+
+result = at.sweep(MODEL, {"growth.rate": ["2 /day"]}, duration="1 min", reduce=reduce, store=sys.argv[1], compile=False)
+print(result.q.item())
+"""
+
+
+def test_a_script_knows_its_own_store_in_another_process_whatever_its_code_refers_to(tmp_path):
+    (tmp_path / "script.py").write_text(USER_SCRIPT)
+    command = [sys.executable, "script.py", "store"]
+    first, second = (
+        subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}, text=True).split()
+        for seed in "12"
+    )
+    assert first == ["ran", *second]
+    assert float(second[0]) == pytest.approx(6 * (1 + 2 / 1440 * np.tanh(1)))

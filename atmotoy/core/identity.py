@@ -80,7 +80,7 @@ class _Contents(Fingerprint):
         return {name: value for name, value in super()._surroundings(function).items() if name not in logs}
 
     def _describe_other(self, value: Any) -> Any:
-        if isinstance(value, Configured | xr.Dataset | xr.DataArray):
+        if isinstance(value, xr.Dataset | xr.DataArray):
             return _canonical(value)
         if isinstance(value, set | frozenset):
             return sorted(_Contents(each).digest for each in value)
@@ -92,6 +92,8 @@ class _Contents(Fingerprint):
     def _parts_of(self, value: Any) -> Any:
         if isinstance(value, type):
             return value.__name__, [self._members(base) for base in value.__mro__ if self._is_users(base)]
+        if isinstance(value, Configured):
+            return type(value), repr(_canonical(value._values))
         if isinstance(value, Setting):  # its value is the component's
             return value.key
         if isinstance(value, property | cached_property):
@@ -102,10 +104,9 @@ class _Contents(Fingerprint):
             return value.__name__, getattr(value, "__wrapped__", None)
         with suppress(Exception):  # an open file or a lock has no contents to compare
             recipe = value.__reduce_ex__(4)
-            return type(value), recipe if isinstance(recipe, str) else [
-                *recipe[1:3],
-                *(list(each or ()) for each in recipe[3:5]),
-            ]
+            if isinstance(recipe, str):
+                return recipe
+            return type(value), *recipe[1:3], *(list(items or ()) for items in recipe[3:5])
         return type(value).__name__
 
     def _is_users(self, cls: type) -> bool:
