@@ -291,3 +291,21 @@ def test_written_dates_with_offsets_are_read_across_a_change_of_the_clocks():
 def test_a_table_that_pandas_read_as_text_is_told_how_to_read_it(text, cure):
     with pytest.raises(DiagnosticError, match=cure):
         t_mem(pd.read_csv(io.StringIO(text), sep=";").to_xarray(), reference=4)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("time;rain\n2024-01-01;1\n", "sep=';'"),
+        ("time\train\n2024-01-01\t1\n", r"sep='\\t'"),
+        ("Gauge 4,\ntime,rain\n2024-01-01,1\n", "skiprows="),
+        ("time,precip\n2024-01-01,1\n", "The data has .*'precip'"),
+        ("time,rain\n", "empty"),
+    ],
+)
+def test_a_table_without_the_column_asked_for_is_told_why(text, cure):
+    data = pd.read_csv(io.StringIO(text)).to_xarray()
+    with pytest.raises(DiagnosticError, match=cure):
+        data.convdiag.declare(units={"rain": "mm/day"})
+    with pytest.raises(DiagnosticError, match=cure):
+        t_mem(data, reference=4)

@@ -11,7 +11,7 @@ from atmotoy.convdiag._errors import DiagnosticError
 from atmotoy.convdiag._layout.axis import Axis
 from atmotoy.convdiag._layout.conventions import with_conventions
 from atmotoy.convdiag._layout.coordinates import holds_dates, holds_written_dates, split_origin
-from atmotoy.convdiag._layout.fields import text_hint, with_axis_variables
+from atmotoy.convdiag._layout.fields import no_variable, text_hint, with_axis_variables
 from atmotoy.convdiag._layout.find import Data, choose, claim_on, missing_axis
 from atmotoy.convdiag._layout.marks import add_positions, mark
 from atmotoy.convdiag._layout.roles import DECLARED_AS, FACES, HORIZONTAL, ROLES, STAGGERED
@@ -66,7 +66,7 @@ def _declare_units(data: Data, units: str | Mapping[str, str]) -> None:
     for name, text in pairs:
         if name not in variables:
             hint = " That dimension has no coordinate: give its spacing." if name in data.sizes else ""
-            raise DiagnosticError(f"units: there is no variable {shown(name)}.{hint or did_you_mean(name, variables)}")
+            raise DiagnosticError(f"units: there is {no_variable(name, variables)}{hint}")
         if not isinstance(text, str):
             raise DiagnosticError(f"The units of {shown(name)} must be text, such as 'g/kg'; got {shown(text)}.")
         variable = variables[name]
@@ -86,7 +86,7 @@ def _declare_staggered(data: Data, staggered: object) -> None:
         raise DiagnosticError(f"staggered must name variables, as in {{'U': '-x', 'W': '-z'}}; got {shown(staggered)}.")
     for name, face in staggered.items():
         if name not in variables:
-            raise DiagnosticError(f"staggered: there is no variable {shown(name)}.{did_you_mean(name, variables)}")
+            raise DiagnosticError(f"staggered: there is {no_variable(name, variables)}")
         if face is not False and not (isinstance(face, str) and face in _FACES):
             raise DiagnosticError(
                 f"The face of {shown(name)} must be one of {listed(_FACES)} or False; got {shown(face)}."

@@ -1,7 +1,7 @@
 """Finding variables and their units, and labelling results."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -67,11 +67,20 @@ def _pick(data: Data, name: Hashable | None, option: str | None) -> xr.DataArray
         raise DiagnosticError(f"Name the variable to use, as the first argument. There are {listed(data.data_vars)}.")
     if not isinstance(name, Hashable) or name not in data.variables:
         cure = f" Name the one to use with {option}=." if option else ""
-        raise DiagnosticError(
-            f"There is no variable {shown(name)}.{did_you_mean(name, data.data_vars)}{cure} "
-            f"The data has {listed(data.data_vars)}."
-        )
+        raise DiagnosticError(f"There is {no_variable(name, data.data_vars)}{cure}")
     return with_axis_variables(data)[name]
+
+
+def no_variable(name: object, known: Collection[Hashable]) -> str:
+    """The words for a name that is not in the data, which may be a table whose header pandas did not find or split."""
+    hint = did_you_mean(name, known)
+    if any(str(each).startswith("Unnamed: ") and each != "Unnamed: 0" for each in known):
+        hint += " If it is from pandas.read_csv and has lines above its header, read it with skiprows=."
+    for separator in (";", "\t", ","):
+        if any(separator in str(each) and str(name) in str(each) for each in known):
+            hint = f" If it is from pandas.read_csv, read it with sep={separator!r}."
+            break
+    return f"no variable {shown(name)}.{hint} The data has {listed(known)}."
 
 
 def field(data: Data, name: Hashable | None = None, option: str | None = None) -> xr.DataArray:
@@ -110,6 +119,8 @@ def field(data: Data, name: Hashable | None = None, option: str | None = None) -
 
 def text_hint(variable: xr.Variable) -> str:
     """For a table's column that was read as text: a sentence with its first entry that is no number, and a cure."""
+    if not variable.size:
+        return " It is empty."
     if variable.dtype.kind in "OUT" and variable.ndim == 1 and not variable.chunks:
         for entry in variable.values:
             try:
