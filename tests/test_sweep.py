@@ -301,9 +301,10 @@ class Growth(at.Component):
         return self.rate * np.tanh(q)
 
     def relative_rate(self):
-        return self.rate / STANDARD.rate, MODEL
+        return self.rate / STANDARD.rate, MODEL, FAMILY
 
 STANDARD = Growth()
+FAMILY = {STANDARD, Growth(rate="3 /day"), Growth(rate="4 /day")}
 MODEL = at.Model([STANDARD], timestep="1 min")
 
 def reduce(run):

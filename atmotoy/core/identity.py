@@ -62,8 +62,8 @@ def _canonical(thing: Any) -> Any:
 class _Contents(Fingerprint):
     """Follows a user's code and all the values that it reaches, but nothing that differs between two sittings."""
 
-    def __init__(self, thing: Any) -> None:
-        self._seen: dict[int, tuple[int, Any]] = {}
+    def __init__(self, thing: Any, seen: Mapping[int, tuple[int, Any]] | None = None) -> None:
+        self._seen = dict(seen or {})
         super().__init__(thing)
 
     def value(self, value: Any, attributes: frozenset[str] = frozenset()) -> Any:
@@ -82,8 +82,6 @@ class _Contents(Fingerprint):
     def _describe_other(self, value: Any) -> Any:
         if isinstance(value, xr.Dataset | xr.DataArray):
             return _canonical(value)
-        if isinstance(value, set | frozenset):
-            return sorted(_Contents(each).digest for each in value)
         if id(value) in self._seen:
             return self._seen[id(value)][0]
         self._seen[id(value)] = len(self._seen), value
@@ -92,6 +90,8 @@ class _Contents(Fingerprint):
     def _parts_of(self, value: Any) -> Any:
         if isinstance(value, type):
             return value.__name__, [self._members(base) for base in value.__mro__ if self._is_users(base)]
+        if isinstance(value, set | frozenset):  # each member is followed apart, so that their order does not count
+            return sorted(_Contents(each, self._seen).digest for each in value)
         if isinstance(value, Configured):
             return type(value), repr(_canonical(value._values))
         if isinstance(value, Setting):  # its value is the component's
@@ -105,7 +105,7 @@ class _Contents(Fingerprint):
         with suppress(Exception):  # an open file or a lock has no contents to compare
             recipe = value.__reduce_ex__(4)
             if isinstance(recipe, str):
-                return recipe
+                return type(value), recipe
             return type(value), *recipe[1:3], *(list(items or ()) for items in recipe[3:5])
         return type(value).__name__
 
